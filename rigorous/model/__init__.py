@@ -1,0 +1,1 @@
+"""Problems: the expression graph, its parser and its derivatives."""

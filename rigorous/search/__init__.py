@@ -1,0 +1,1 @@
+"""Untrusted guesses, made in floats. A bad guess costs time, never truth."""
