@@ -1,0 +1,85 @@
+"""Messages about a model file, with the line and a caret. Nothing here affects what is accepted."""
+
+from __future__ import annotations
+
+import re
+
+from rigorous.model.errors import EntryError, InputError, Key, brief, error_at
+from rigorous.model.problem import SETTINGS
+from rigorous.model.toml_scan import QUOTES, Piece, scan
+
+
+def placed(error: EntryError, text: str, source: str) -> InputError:
+    """`error` at the place in the file of the entry that it is about."""
+    pieces = scan(text, source)
+    keys = {piece.path: piece for piece in reversed(pieces) if piece.role == "key"}
+    values = {piece.path: piece for piece in pieces if piece.role in ("value", "list")}
+    if stray := _stray_setting(error.key, keys):
+        table, setting = stray.path
+        cause = f"'{setting}' stands below [{table}], so it is part of that table. Move it above the first table."
+        return error_at(source, text, stray.start, cause)
+    value = values.get(error.key)
+    if value and error.text is not None:
+        return error_at(source, text, _offset_in(value, text, error.text, error.offset), error.cause)
+    for length in range(len(error.key), 0, -1):
+        if piece := keys.get(error.key[:length]) or values.get(error.key[:length]):
+            return error_at(source, text, piece.start, error.cause)
+    return InputError(f"{source}: {error.cause}")
+
+
+def _stray_setting(key: Key, keys: dict[Key, Piece]) -> Piece | None:
+    """A setting such as `horizon`, typed below a table's heading, that explains a fault at `key`."""
+    for path, piece in keys.items():
+        if len(path) == 2 and path[1] in SETTINGS and path[1:] not in keys:
+            is_declared = path[0] != "initial" and path[1] != "unsafe" or ("dynamics", path[1]) in keys
+            if key == path[1:] or (key[:2] == path and not is_declared):
+                return piece
+    return None
+
+
+def _offset_in(value: Piece, text: str, content: str, offset: int) -> int:
+    """The place in the file of `offset` in a value's `content`; the value's start if escapes hide it."""
+    start = text.find(content, value.start, value.end)
+    return start + offset if content and start >= 0 else value.start
+
+
+def syntax_error(complaint: str, text: str, source: str, pieces: list[Piece]) -> InputError:
+    """The message for a file that `tomllib` refuses with `complaint` even after mending."""
+    if repeat := _first_repeat(pieces, text):
+        return error_at(source, text, repeat.start, f"'{brief(str(repeat.path[-1]))}' is declared twice. Remove one.")
+    stop = pieces[-1].end if pieces else 0
+    found = re.search(r" \(at line (\d+), column (\d+)\)", complaint)
+    if found:
+        line_start = sum(len(line) + 1 for line in text.split("\n")[: int(found[1]) - 1])
+        line = text[line_start:].partition("\n")[0]
+        if line_start + len(line) < stop or not pieces:
+            cause = f"this is not valid TOML: {brief(complaint[: found.start()], 80).lower()}."
+            mend = "Write each entry as name = value, on a line of its own."
+            return error_at(source, text, line_start + min(int(found[2]) - 1, len(line)), f"{cause} {mend}")
+    last = next((piece for piece in reversed(pieces) if piece.role != "gap"), Piece("gap", (), 0, 0))
+    return error_at(source, text, *_why_stopped(last, text, stop))
+
+
+def _first_repeat(pieces: list[Piece], text: str) -> Piece | None:
+    seen: set[Key] = set()
+    for piece in pieces:
+        if piece.role == "key" and not text.startswith(".", piece.end):
+            if piece.path in seen:
+                return piece
+            seen.add(piece.path)
+    return None
+
+
+def _why_stopped(last: Piece, text: str, stop: int) -> tuple[int, str]:
+    following = text[stop : stop + 1]
+    if last.role == "value" and last.start == last.end:
+        if following and following in QUOTES:
+            return stop, "this quote is never closed. Close it on the same line."
+        return stop, "a value is missing here. Write a number, [low, high] or an expression in quotes."
+    if last.role != "key" and last.path and isinstance(last.path[-1], int) and "]" not in text[last.end : stop]:
+        return last.end, "a comma or the closing ] is missing here."
+    if last.role == "key" and text[: last.start].rstrip(" \t").endswith("["):
+        return last.end, "a table's heading is one name in square brackets, as in [dynamics]."
+    if last.role == "key":
+        return last.end, "= is missing here. Write each entry as name = value, and start a comment with #."
+    return stop, "this is not valid TOML. Write each entry as name = value, on a line of its own."
