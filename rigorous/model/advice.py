@@ -8,7 +8,8 @@ from rigorous.model.errors import EntryError, brief, suggestion
 from rigorous.model.tokens import BUILTIN_PREFIX, COMPARISONS, FUNCTIONS, KEYWORDS, Token, tokenize
 
 _EQUALITY = "an unsafe set is made of <, <=, > and >=. For an equality give a band, such as abs(x - 1) <= 0.001."
-_BRACKETS = "only round brackets group an expression. Write ( and )."
+_DECLARE = "Declare it as a state, a parameter or an input."
+_BRACKETS = "only round brackets group an expression. Write ( and ); a range [low, high] takes no quotes."
 _MISPLACED = {
     "=": _EQUALITY,
     "==": _EQUALITY,
@@ -19,6 +20,7 @@ _MISPLACED = {
     "{": _BRACKETS,
     "}": _BRACKETS,
     "'": "a derivative cannot appear in an expression. Give it a state of its own.",
+    "±": "write a range as [low, high].",
     "%": "% has no meaning here. Write a percentage as a decimal, such as 0.05.",
     "°": "angles are in radians. Write 30*pi/180 for 30 degrees.",
     "\\": "LaTeX is not read. Write a/b, sqrt(x) and theta.",
@@ -53,8 +55,13 @@ def unknown_name(token: Token, following: Token, declared: Collection[str]) -> s
     if len(name) > 1 and all(letter in declared for letter in name):
         rewrite = f"For a product, write {'*'.join(name)}."
     nearest = suggestion(token.text, [*declared, "t", "pi"]).strip()
-    fallback = "Declare it as a state, a parameter or an input." if declared else "A number is needed here."
+    fallback = _DECLARE if declared else "A number is needed here."
     return f"unknown name '{name}'. {rewrite or nearest or fallback}"
+
+
+def undeclared(name: str, declared: Collection[str]) -> EntryError:
+    """For a variable that came as an object, with no text to point into."""
+    return EntryError(f"unknown name '{brief(name)}'. {suggestion(name, declared).strip() or _DECLARE}")
 
 
 def not_a_number(text: str, declared: Collection[str]) -> EntryError:
@@ -88,10 +95,12 @@ def _cause(previous: Token, token: Token, following: Token, wanted: str, in_cond
         return _MISPLACED[token.kind]
     if token.text == "|" and wanted == "value":
         return "a value is missing before |, which means 'or'. For an absolute value, write abs(x)."
-    if token.kind == "," and previous.kind == following.kind == "number":
+    if token.kind == "," and previous.kind == following.kind == "number" and following.offset == token.offset + 1:
         return "a number takes a decimal point and no commas. Write 1.5 for 1,5, and 1000 for 1,000."
     if token.kind in (",", ";") and in_condition:
         return f"'{shown}' is ambiguous here. Join comparisons with 'and' or with 'or'."
+    if token.kind == "," and wanted != "value":
+        return "a comma cannot appear here. Write a range as [low, high]."
     if token.kind not in ("number", "name", "superscript", "end", *"+-*/^(),", *COMPARISONS, *KEYWORDS):
         return f"the character '{shown}' (U+{ord(token.text[0]):04X}) has no meaning here. Remove or replace it."
     if wanted == "value":

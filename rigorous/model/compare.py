@@ -2,6 +2,7 @@
 
 Expressions are brought to a normal form by steps that keep both value and domain: sums and products are flattened and
 put in order. So equal forms are equal functions, though equal functions, such as x*(y + 1) and x*y + x, may differ.
+A form is a node only so that equal ones are identical: it has operations of its own, and is never evaluated.
 """
 
 from __future__ import annotations
@@ -9,11 +10,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable
 from fractions import Fraction
-from functools import reduce
 
 from rigorous.model.condition import Condition, Inequality
 from rigorous.model.errors import brief
-from rigorous.model.expression import ONE, Expr, call, const, linear, mul, ordered, power
+from rigorous.model.expression import ONE, Expr, call, const, linear, ordered
 from rigorous.model.guards import fits
 from rigorous.model.problem import Problem
 from rigorous.model.writer import plain_data
@@ -85,13 +85,9 @@ def _normal(root: Expr) -> Expr:
         elif node.op == "mul" or _is_whole_power(node):
             forms[node] = _normal_product(node, forms)
         elif node.op in ("min", "max"):
-            operands = sorted({forms[operand] for operand in _operands(node)}, key=id)
-            forms[node] = reduce(lambda left, right, op=node.op: call(op, left, right), operands)  # type: ignore[misc]
-        elif node.op == "pow":
-            base = forms[node.args[0]]
-            forms[node] = node if base.op == "const" else power(base, const(node.value))
+            forms[node] = call(node.op, *sorted({forms[operand] for operand in _operands(node)}, key=id))
         else:
-            forms[node] = call(node.op, forms[node.args[0]]) if node.args else node
+            forms[node] = call(node.op, forms[node.args[0]], const(node.value)) if node.args else node
     return forms[root]
 
 
@@ -129,19 +125,11 @@ def _normal_sum(node: Expr, forms: dict[Expr, Expr]) -> Expr:
 
 
 def _normal_product(node: Expr, forms: dict[Expr, Expr]) -> Expr:
+    """The form is a "product" whose arguments are a factor, its exponent, the next factor, and so on."""
+    operands, count = (_operands(node), 1) if node.op == "mul" else ([node.args[0]], int(node.value))
     powers: Counter[Expr] = Counter()
-    if node.op == "mul":
-        pending = [(forms[operand], 1) for operand in _operands(node)]
-    else:
-        pending = [(forms[node.args[0]], int(node.value))]
-    while pending:
-        factor, count = pending.pop()
-        if factor.op == "const" or (factor.op == "sum" and len(factor.args) == 1 and not factor.value):
-            return node  # multiplying such numbers out could pass the limits
-        if factor.op == "mul":
-            pending += [(arg, count) for arg in factor.args]
-        elif _is_whole_power(factor):
-            pending.append((factor.args[0], count * int(factor.value)))
-        else:
-            powers[factor] += count
-    return reduce(mul, (power(factor, const(powers[factor])) for factor in sorted(powers, key=id)))
+    for operand in operands:
+        form = forms[operand]
+        for factor, exponent in zip(form.args[::2], form.args[1::2]) if form.op == "product" else [(form, ONE)]:
+            powers[factor] += count * int(exponent.value)
+    return call("product", *(part for factor in sorted(powers, key=id) for part in (factor, const(powers[factor]))))

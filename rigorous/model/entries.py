@@ -64,9 +64,9 @@ def to_range(value: object, names: Names, key: Key) -> Range:
         point = to_number(value, names, key)
         return Range(point, point)
     if len(ends) != 2:
-        mend = (
-            "If these are decimal commas, write points: [1.25, 1.55]." if ends[2:] else "One value needs no brackets."
-        )
+        mend = "Put a comma between them, or give one value without brackets."
+        if len(ends) > 2:
+            mend = "If these are decimal commas, write points, as in [1.25, 1.55]."
         raise EntryError(f"a range is two numbers, [low, high], and this has {len(ends)}. {mend}", key)
     low, high = (to_number(end, names, (*key, index)) for index, end in enumerate(ends))
     if not _proved_in_order(low, high):

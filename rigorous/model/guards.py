@@ -6,12 +6,13 @@ from fractions import Fraction
 
 from intervals.exact import Undefined, precision
 from rigorous.model.expression import Expr, ordered
-from rigorous.model.limits import MAX_DIGITS, MAX_EXPONENT, MAX_NESTING
+from rigorous.model.limits import MAX_DIGITS, MAX_EXPONENT, MAX_MODEL_SIZE, MAX_NESTING
 from rigorous.model.program import Program
 
 LARGEST: int = 10**MAX_DIGITS
 NUMBER_TOO_LONG = f"this number is past the limit of {MAX_DIGITS:,} digits. Rescale the model, or round the number."
 EXPONENT_TOO_LARGE = f"this power is past the limit: exponents, multiplied when nested, go up to {MAX_EXPONENT:,}."
+TEXT_TOO_LONG = f"as text, this is past the limit of {MAX_MODEL_SIZE:,} characters."
 NESTED_TOO_DEEP = f"this is nested past the limit of {MAX_NESTING} levels. Write it with fewer brackets."
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from rigorous.model.errors import EntryError, brief, suggestion
 from rigorous.model.problem import Problem
+from rigorous.model.toml_file import toml_data
 
+_KEY = "value = "
 _SETTABLE = ("parameters", "inputs", "initial")
 
 
@@ -19,7 +20,7 @@ def overridden(problem: Problem, unsafe: str | None, horizon: str | None, settin
         if name in sections:
             changes[sections[name]][name] = _value(name, text)
         elif name == "radius":
-            changes[name] = text
+            changes[name] = _value(name, text)
         else:
             mend = f" Use --{name}." if name in ("horizon", "unsafe") else suggestion(name, [*sections, "radius"])
             raise EntryError(f"--set {brief(name)}: this is not a parameter, an input, a state or 'radius'.{mend}")
@@ -32,18 +33,13 @@ def overridden(problem: Problem, unsafe: str | None, horizon: str | None, settin
         raise EntryError(error.cause, (option,), error.text, error.offset) from None
 
 
-def _value(name: str, text: str) -> str | list[str]:
-    """The text of a number, or of the ends of `[low, high]`."""
-    text = text.strip()
-    if not (text.startswith("[") and text.endswith("]")):
-        return text.strip("\"'")
-    if comma := re.search(r"(?<=[0-9]),0[0-9]", text):
-        cause = "this looks like a decimal comma. Write a point, as in [0.05, 0.1]."
-        raise EntryError(cause, (f"--set {name}",), text, comma.start())
-    ends, depth, start = [], 0, 1
-    for index, letter in enumerate(text):
-        depth += (letter == "(") - (letter == ")")
-        if (letter == "," and not depth) or index == len(text) - 1:
-            ends.append(text[start:index].strip().strip("\"'"))
-            start = index + 1
-    return ends
+def _value(name: str, text: str) -> object:
+    """The value as it would be read in a model file."""
+    try:
+        data = toml_data(_KEY + text)
+    except EntryError as error:
+        raise EntryError(error.cause, (f"--set {name}",), text, max(0, error.offset - len(_KEY))) from None
+    value, *others = data.values()
+    if others:
+        raise EntryError("give one number, or [low, high].", (f"--set {name}",))
+    return value

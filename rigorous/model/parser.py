@@ -68,7 +68,7 @@ def _bracketed_conditions(tokens: list[Token]) -> set[Token]:
             found.add(unclosed[-1])
         elif unclosed and token.kind == ")" and unclosed.pop() in found:
             found.update(unclosed[-1:])
-    return found | set(unclosed) if found.intersection(unclosed[-1:]) else found
+    return found | set(unclosed) if found.intersection(unclosed) else found
 
 
 def _split(node: Expr) -> _Term:
@@ -82,7 +82,7 @@ def _split(node: Expr) -> _Term:
 class _Parser:
     def __init__(self, text: str, names: Mapping[str, Expr], kinks: bool):
         if len(text) > MAX_MODEL_SIZE:
-            raise EntryError(f"the expression is longer than the limit of {MAX_MODEL_SIZE:,} characters.")
+            raise EntryError(guards.TEXT_TOO_LONG)
         self.text, self.names, self.kinks = text, names, kinks
         self.tokens = tokenize(text, names)
         self.position = self.depth = 0
@@ -108,16 +108,16 @@ class _Parser:
         return negation(condition) if negated else condition
 
     def comparisons(self) -> Condition:
-        left = self.vetted(self.sum())
+        left = self.sum()
         parts: list[Condition] = []
         while self.token.kind in COMPARISONS:
             sign = self.take()
-            right = self.vetted(self.sum())
+            right = self.sum()
             above, below = (left, right) if sign.kind[0] == ">" else (right, left)
             depth = linear([(1, above), (-1, below)])
             for number in (depth.value, *depth.weights):
                 self.fitted(number, sign)
-            parts.append(Inequality(depth, strict=len(sign.kind) == 1))
+            parts.append(Inequality(self.vetted(depth), strict=len(sign.kind) == 1))
             left = right
         if not parts:
             raise self.unexpected("comparison")

@@ -12,6 +12,7 @@ from fractions import Fraction
 from rigorous.model.condition import Condition, Inequality, inequalities
 from rigorous.model.errors import EntryError
 from rigorous.model.expression import Expr, const, linear, ordered
+from rigorous.model.guards import TEXT_TOO_LONG
 from rigorous.model.limits import MAX_MODEL_SIZE
 from rigorous.model.tokens import builtin
 
@@ -48,7 +49,7 @@ def expression_text(expression: Expr, declared: Container[str] | None = None) ->
             written.append(piece)
             length += len(piece)
             if length > MAX_MODEL_SIZE:  # shared nodes can make the text exponentially longer than the graph
-                raise EntryError(f"written out, this is longer than the limit of {MAX_MODEL_SIZE:,} characters.")
+                raise EntryError(TEXT_TOO_LONG)
         else:
             binding, pieces = _layout(piece[0], declared)
             pending.extend(reversed(pieces if binding >= piece[1] else ["(", *pieces, ")"]))

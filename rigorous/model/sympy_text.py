@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
+from rigorous.model.advice import undeclared
 from rigorous.model.errors import EntryError, brief
-from rigorous.model.guards import NESTED_TOO_DEEP
+from rigorous.model.guards import NESTED_TOO_DEEP, TEXT_TOO_LONG
 from rigorous.model.limits import MAX_MODEL_SIZE, MAX_NESTING
 from rigorous.model.printer import number_text
 from rigorous.model.tokens import FUNCTIONS, builtin, is_name
@@ -28,7 +29,7 @@ def symbol_name(value: Any) -> str | None:
     return None
 
 
-def sympy_text(value: Any, declared: Container[str]) -> str:
+def sympy_text(value: Any, declared: Collection[str]) -> str:
     written: dict[int, tuple[Any, str]] = {}  # holding each node keeps its id its own
 
     def text(node: Any, depth: int) -> str:
@@ -39,19 +40,19 @@ def sympy_text(value: Any, declared: Container[str]) -> str:
             for arg in node.args:
                 parts.append(text(arg, depth + 1))
             if sum(map(len, parts)) > MAX_MODEL_SIZE:
-                raise EntryError(f"written out, this is longer than the limit of {MAX_MODEL_SIZE:,} characters.")
+                raise EntryError(TEXT_TOO_LONG)
             written[id(node)] = node, _joined(node, parts, declared)
         return written[id(node)][1]
 
     return text(value, 0)
 
 
-def _joined(node: Any, parts: list[str], declared: Container[str]) -> str:
+def _joined(node: Any, parts: list[str], declared: Collection[str]) -> str:
     """The text of `node`, from the text of its arguments."""
     kind = type(node).__name__
     if (name := symbol_name(node)) is not None:
         if not is_name(name) or (name not in declared and name != "t"):
-            raise EntryError(f"unknown name '{brief(name)}'. Declare it as a state, a parameter or an input.")
+            raise undeclared(name, declared)
         return name
     if getattr(node, "is_Rational", False):
         return number_text(Fraction(int(node.p), int(node.q)))

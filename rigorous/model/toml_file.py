@@ -7,8 +7,11 @@ import re
 import tomllib
 from typing import Any
 
+from rigorous.model.condition import inequalities
 from rigorous.model.errors import EntryError, InputError, brief, error_at, suggestion
+from rigorous.model.guards import TEXT_TOO_LONG
 from rigorous.model.limits import MAX_MODEL_SIZE
+from rigorous.model.printer import variable_names
 from rigorous.model.problem import SETTINGS, TABLES, Problem
 from rigorous.model.text import read_text
 
@@ -29,21 +32,29 @@ def read_toml(path: str | os.PathLike[str]) -> Problem:
 def parse_toml(text: str, source: str) -> Problem:
     """The problem in the text of a model file; messages call it `source`. Raises InputError."""
     if len(text) > MAX_MODEL_SIZE:
-        raise InputError(f"{source}: the model is longer than the limit of {MAX_MODEL_SIZE:,} characters.")
-    if dotted := re.search(_LONG_DOTTED_KEY, text):
-        raise error_at(source, text, dotted.start(), "this key is nested too deeply. A model's tables hold only names.")
+        raise InputError(f"{source}: {TEXT_TOO_LONG}")
     try:
-        data = _loads(text)
-    except (ValueError, RecursionError):
-        from rigorous.model.toml_mend import loads_mended
-
-        data = loads_mended(text, source, _loads)
+        data = toml_data(text)
+    except EntryError as error:
+        raise error_at(source, text, error.offset, error.cause) from None
     try:
         return _problem(data)
     except EntryError as error:
         from rigorous.model.toml_places import placed
 
         raise placed(error, text, source) from None
+
+
+def toml_data(text: str) -> dict[str, Any]:
+    """The keys and values in `text`. Raises EntryError with an offset in it."""
+    if dotted := re.search(_LONG_DOTTED_KEY, text):
+        raise EntryError("this key is nested too deeply. A model's tables hold only names.", (), text, dotted.start())
+    try:
+        return _loads(text)
+    except (ValueError, RecursionError):
+        from rigorous.model.toml_mend import loads_mended
+
+        return loads_mended(text, _loads)
 
 
 def _loads(text: str) -> dict[str, Any]:
@@ -61,4 +72,17 @@ def _problem(data: dict[str, Any]) -> Problem:
     for key, mend in _REQUIRED.items():
         if key not in data:
             raise EntryError(f"'{key}' is missing. {mend}", (key,))
-    return Problem(**data)
+    problem = Problem(**data)
+    for table in ("parameters", "inputs"):
+        # Typed below a heading, the radius would otherwise be lost in silence, and with it part of the initial set.
+        if "radius" not in data and "radius" in data.get(table, ()) and not _is_used("radius", problem):
+            raise EntryError(
+                f"'radius' stands below [{table}], where nothing uses it. Move it above the first table, or remove it.",
+                (table, "radius"),
+            )
+    return problem
+
+
+def _is_used(name: str, problem: Problem) -> bool:
+    depths = [inequality.depth for inequality in inequalities(problem.unsafe)] if problem.unsafe else []
+    return name in variable_names([*problem.dynamics.values(), *depths])

@@ -8,10 +8,15 @@ from rigorous.model.errors import EntryError, InputError, Key, brief, error_at
 from rigorous.model.problem import SETTINGS
 from rigorous.model.toml_scan import QUOTES, Piece, scan
 
+_ONE_A_LINE = "Write each entry as name = value, on a line of its own."
+
 
 def placed(error: EntryError, text: str, source: str) -> InputError:
     """`error` at the place in the file of the entry that it is about."""
-    pieces = scan(text, source)
+    try:
+        pieces = scan(text)
+    except EntryError as too_deep:
+        return error_at(source, text, too_deep.offset, too_deep.cause)
     keys = {piece.path: piece for piece in reversed(pieces) if piece.role == "key"}
     values = {piece.path: piece for piece in pieces if piece.role in ("value", "list")}
     if stray := _stray_setting(error.key, keys):
@@ -31,8 +36,11 @@ def _stray_setting(key: Key, keys: dict[Key, Piece]) -> Piece | None:
     """A setting such as `horizon`, typed below a table's heading, that explains a fault at `key`."""
     for path, piece in keys.items():
         if len(path) == 2 and path[1] in SETTINGS and path[1:] not in keys:
-            is_declared = path[0] != "initial" and path[1] != "unsafe" or ("dynamics", path[1]) in keys
-            if key == path[1:] or (key[:2] == path and not is_declared):
+            table, setting = path
+            lacks_a_half = (("dynamics", setting) in keys) != (("initial", setting) in keys)
+            if key == (setting,) or (lacks_a_half and key[:1] in (("initial",), (table,))):
+                return piece
+            if key[:2] == path and (setting in ("unsafe", "name", "description") or table == "components"):
                 return piece
     return None
 
@@ -43,21 +51,19 @@ def _offset_in(value: Piece, text: str, content: str, offset: int) -> int:
     return start + offset if content and start >= 0 else value.start
 
 
-def syntax_error(complaint: str, text: str, source: str, pieces: list[Piece]) -> InputError:
-    """The message for a file that `tomllib` refuses with `complaint` even after mending."""
+def syntax_fault(complaint: str, text: str, pieces: list[Piece]) -> tuple[int, str]:
+    """The offset and cause for a file that `tomllib` refuses with `complaint` even after mending."""
     if repeat := _first_repeat(pieces, text):
-        return error_at(source, text, repeat.start, f"'{brief(str(repeat.path[-1]))}' is declared twice. Remove one.")
+        return repeat.start, f"'{brief(str(repeat.path[-1]))}' is declared twice. Remove one."
     stop = pieces[-1].end if pieces else 0
-    found = re.search(r" \(at line (\d+), column (\d+)\)", complaint)
-    if found:
+    if found := re.search(r" \(at line (\d+), column (\d+)\)$", complaint):
         line_start = sum(len(line) + 1 for line in text.split("\n")[: int(found[1]) - 1])
         line = text[line_start:].partition("\n")[0]
-        if line_start + len(line) < stop or not pieces:
-            cause = f"this is not valid TOML: {brief(complaint[: found.start()], 80).lower()}."
-            mend = "Write each entry as name = value, on a line of its own."
-            return error_at(source, text, line_start + min(int(found[2]) - 1, len(line)), f"{cause} {mend}")
-    last = next((piece for piece in reversed(pieces) if piece.role != "gap"), Piece("gap", (), 0, 0))
-    return error_at(source, text, *_why_stopped(last, text, stop))
+        if line_start + len(line) < stop:
+            cause = f"this is not valid TOML ({brief(complaint[: found.start()], 80)}). {_ONE_A_LINE}"
+            return line_start + min(int(found[2]) - 1, len(line)), cause
+    last = next((piece for piece in reversed(pieces) if piece.path), Piece("gap", (), 0, 0))
+    return _why_stopped(last, text, stop)
 
 
 def _first_repeat(pieces: list[Piece], text: str) -> Piece | None:
@@ -82,4 +88,4 @@ def _why_stopped(last: Piece, text: str, stop: int) -> tuple[int, str]:
         return last.end, "a table's heading is one name in square brackets, as in [dynamics]."
     if last.role == "key":
         return last.end, "= is missing here. Write each entry as name = value, and start a comment with #."
-    return stop, "this is not valid TOML. Write each entry as name = value, on a line of its own."
+    return stop, f"this is not valid TOML. {_ONE_A_LINE}"

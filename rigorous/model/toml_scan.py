@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from rigorous.model.errors import Key, error_at
+from rigorous.model.errors import EntryError, Key
 from rigorous.model.guards import NESTED_TOO_DEEP
 from rigorous.model.limits import MAX_NESTING
 
 _BLANK = r"(?:[^\S\n]|[\u200b\u2060\ufeff])"
 _SPACE = re.compile(rf"{_BLANK}*+")
-_GAP = re.compile(rf"(?:{_BLANK}|\n|#.*+)*+")
+_GAP = re.compile(rf"(?:{_BLANK}|\n|#[^\r\n]*+)*+")
 _LINE_STRING = r""""(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|[“„”][^“”"\n]*+[“”]|[‘’][^‘’'\n]*+[‘’]"""
 _STRING = re.compile(r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{3,5}|' + r"'''(?:[^']|'(?!''))*+'{3,5}|" + _LINE_STRING)
 _KEY_PART = re.compile(_LINE_STRING + r"""|[^\s.=:#\[\]{},"'][^\s.=:#\[\]{},"]*+""")
@@ -21,15 +21,15 @@ QUOTES = "\"'“„”‘’"
 
 
 class Piece(NamedTuple):
-    role: str  # "key", "value", "list" (where a list or an inline table opens) or "gap"
+    role: str  # "key", "value", "list" (where a list or an inline table opens), "mark" (punctuation) or "gap"
     path: Key
     start: int
     end: int
 
 
-def scan(text: str, source: str) -> list[Piece]:
-    """The pieces in order, up to the first thing that has no reading. Raises InputError for too deep a nest."""
-    scanner = _Scanner(text, source)
+def scan(text: str) -> list[Piece]:
+    """The pieces, end to end, up to the first thing that has no reading. Raises EntryError for too deep a nest."""
+    scanner = _Scanner(text)
     table: Key = ()
     while scanner.skip(_GAP) < len(text):
         if scanner.accept("["):
@@ -42,8 +42,8 @@ def scan(text: str, source: str) -> list[Piece]:
 
 
 class _Scanner:
-    def __init__(self, text: str, source: str):
-        self.text, self.source, self.position = text, source, 0
+    def __init__(self, text: str):
+        self.text, self.position = text, 0
         self.pieces: list[Piece] = []
 
     def entry(self, table: Key, bare: re.Pattern[str]) -> bool:
@@ -61,7 +61,7 @@ class _Scanner:
     def value(self, path: Key, bare: re.Pattern[str]) -> bool:
         opening = self.text[self.skip(_SPACE) : self.position + 1]
         if len(path) > MAX_NESTING:
-            raise error_at(self.source, self.text, self.position, NESTED_TOO_DEEP)
+            raise EntryError(NESTED_TOO_DEEP, (), self.text, self.position)
         if opening not in ("[", "{"):
             found = (_STRING if opening in QUOTES else bare).match(self.text, self.position)
             length = len(found[0].rstrip()) if found else 0
@@ -79,7 +79,8 @@ class _Scanner:
 
     def accept(self, mark: str, after: re.Pattern[str] = _SPACE) -> bool:
         found = self.text.startswith(mark, self.skip(after))
-        self.position += found
+        if found:
+            self.record("mark", (), self.position + 1)
         return found
 
     def skip(self, blank: re.Pattern[str]) -> int:

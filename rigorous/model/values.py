@@ -14,7 +14,7 @@ from numbers import Rational, Real
 from typing import Any, TypeVar
 
 from rigorous.model.condition import Condition, Inequality, Junction, inequalities
-from rigorous.model.errors import EntryError, Key, brief
+from rigorous.model.errors import EntryError, Key
 from rigorous.model.expression import Expr
 from rigorous.model.guards import NUMBER_TOO_LONG, fits
 from rigorous.model.limits import MAX_NESTING
@@ -46,7 +46,7 @@ def to_condition(value: object, names: Names, key: Key) -> Condition:
 
 def listed(value: Any) -> list[object] | None:
     """The items of a list, tuple or array; None for anything else."""
-    return list(value) if isinstance(value, list | tuple) or getattr(value, "ndim", 0) else None
+    return list(value) if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else None
 
 
 def to_name(value: object, key: Key) -> str:
@@ -104,7 +104,9 @@ def _require_declared(roots: list[Expr], names: Names) -> None:
     """An undeclared variable called `t` or `pi` must not be read back as the built-in."""
     for name in variable_names(roots):
         if name not in names:
-            raise EntryError(f"unknown name '{brief(name)}'. Declare it as a state, a parameter or an input.")
+            from rigorous.model.advice import undeclared
+
+            raise undeclared(name, names)
 
 
 def _kind(value: object) -> str:

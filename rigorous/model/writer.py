@@ -27,7 +27,9 @@ def plain_data(problem: Problem) -> dict[str, Any]:
         "description": problem.description,
         "horizon": expression_text(problem.horizon, declared),
         "unsafe": problem.unsafe and condition_text(problem.unsafe, declared),
-        "radius": None if problem.radius is ZERO else expression_text(problem.radius, declared),
+        "radius": expression_text(problem.radius, declared)
+        if problem.radius is not ZERO or "radius" in declared
+        else None,
         "parameters": {name: range_text(ends) for name, ends in problem.parameters.items()},
         "inputs": {name: range_text(ends) for name, ends in problem.inputs.items()},
         "dynamics": {state: expression_text(rate, declared) for state, rate in problem.dynamics.items()},
