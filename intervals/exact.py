@@ -26,6 +26,11 @@ def precision(bits: int) -> Iterator[None]:
         ctx.prec = before
 
 
+def epsilon(doublings: int = 0) -> arb:
+    """The relative rounding error of the working precision, doubled that many times."""
+    return arb((1, doublings - ctx.prec))
+
+
 def finite(ball: arb) -> arb:
     """`ball` itself. A NaN ball contains everything and compares False with everything, so it raises."""
     if not ball.is_finite():

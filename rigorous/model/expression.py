@@ -6,7 +6,7 @@ linear combinations. They never drop an operand, so `0*sqrt(x)` and `x/x` keep t
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from fractions import Fraction
 from weakref import WeakValueDictionary
 
@@ -38,7 +38,11 @@ _interned: WeakValueDictionary[object, Expr] = WeakValueDictionary()
 
 
 def _node(
-    op: str, args: tuple[Expr, ...] = (), value: Fraction = Fraction(0), weights: tuple[Fraction, ...] = (), name: str = ""
+    op: str,
+    args: tuple[Expr, ...] = (),
+    value: Fraction = Fraction(0),
+    weights: tuple[Fraction, ...] = (),
+    name: str = "",
 ) -> Expr:
     key = (op, tuple(map(id, args)), value, weights, name)
     node = _interned.get(key)
@@ -112,13 +116,13 @@ def call(function: str, *args: Expr) -> Expr:
     return _node(function, args)
 
 
-def ordered(roots: Iterable[Expr]) -> list[Expr]:
-    """Every node under `roots` once, each after its arguments. No recursion: graphs can be deep."""
+def ordered(roots: Iterable[Expr], stop: Container[Expr] = ()) -> list[Expr]:
+    """Every node under `roots`, but not under `stop`, once and after its arguments. Graphs can be too deep to recurse."""
     done: dict[Expr, None] = {}
     stack = list(roots)[::-1]
     while stack:
         node = stack[-1]
-        missing = [] if node in done else [arg for arg in node.args if arg not in done]
+        missing = [] if node in done or node in stop else [arg for arg in node.args if arg not in done]
         if missing:
             stack.extend(reversed(missing))
         else:

@@ -40,7 +40,7 @@ class Program:
     def __init__(self, outputs: Sequence[Expr], variables: Sequence[Expr]):
         position = {variable: index for index, variable in enumerate(variables)}
         self.operations: list[Operation] = []
-        for node in ordered(outputs):
+        for node in ordered(outputs, stop=position):
             if node not in position:
                 if node.op in ("var", "time"):
                     raise KeyError(node.name or node.op)

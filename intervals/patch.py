@@ -1,0 +1,50 @@
+"""The range of a polynomial over a box that is halved again and again."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from flint import arb, fmpq, fmpz_mpoly
+
+from intervals.interval import Interval
+from intervals.polynomial import Polynomial, coefficient_sum
+
+
+class Patch(NamedTuple):
+    """Every function within `radius` of `unit * integers`, whose variables range over [-1, 1]."""
+
+    integers: fmpz_mpoly
+    unit: fmpq
+    radius: arb
+
+    @staticmethod
+    def of(polynomial: Polynomial) -> Patch:
+        return Patch(sum(polynomial.parts, polynomial.space.zero), polynomial.unit, polynomial.radius)
+
+    def halves(self, variable: int) -> tuple[Patch, Patch]:
+        """The lower and the upper half in that variable, each stretched back to [-1, 1]. Exact."""
+        ring = self.integers.context()
+        x, rest = ring.gen(variable), self.integers
+        degree = max(int(rest.degrees()[variable]), 0)
+        low = high = ring.constant(0)
+        for k in range(degree + 1):
+            rest, coefficient = divmod(rest, x)
+            coefficient *= 1 << (degree - k)
+            low, high = low + coefficient * (x - 1) ** k, high + coefficient * (x + 1) ** k
+        unit = self.unit / (1 << degree)
+        return Patch(low, unit, self.radius), Patch(high, unit, self.radius)
+
+    def linearised(self) -> tuple[list[arb], Interval]:
+        """The slope in each variable, and the range of all that is left."""
+        count = self.integers.context().nvars()
+        origin = (0,) * count
+        slopes, squares = (
+            [self.integers[(*origin[:k], power, *origin[k + 1 :])] for k in range(count)] for power in (1, 2)
+        )
+        constant = self.integers[origin]
+        rest = coefficient_sum(self.integers) - abs(constant) - sum(map(abs, slopes + squares))
+        # A square lies in [0, 1].
+        low = (constant - rest + sum(c for c in squares if c < 0)) * self.unit
+        high = (constant + rest + sum(c for c in squares if c > 0)) * self.unit
+        unit = arb(self.unit)
+        return [unit * slope for slope in slopes], Interval.between(min(low, high), max(low, high)).widened(self.radius)

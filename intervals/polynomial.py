@@ -1,0 +1,258 @@
+"""Polynomials with a remainder (Taylor models) in a time s and coordinates xi, all ranging over [-1, 1].
+
+Coefficients are integers times one rational unit, so that FLINT multiplies whole polynomials exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+
+from flint import arb, arb_poly, fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+
+from intervals.exact import finite, midpoint
+from intervals.interval import Interval
+from intervals.powers import natural_power
+from intervals.series import Series, Tape
+
+_ZERO, _UNIT_BALL, _NEGLIGIBLE = arb(0), arb(0, 1), arb((1, -1200))
+_ONE, _NONE = fmpq(1), fmpq(0)
+_MAX_FUNCTION_ORDER = 40
+
+Terms = Mapping[tuple[int, ...], int]
+"""Integer coefficients by exponents, that of s first."""
+
+
+class Space:
+    """What a product keeps: `degree` in the coordinates, `order` coefficients in time, and `bits` bits."""
+
+    def __init__(self, coordinates: int, degree: int, order: int, bits: int):
+        self.coordinates, self.degree, self.order, self.bits = coordinates, degree, order, bits
+        self.ring = fmpz_mpoly_ctx.get(("x", coordinates + 1), "lex")
+        self.zero = self.ring.constant(0)
+        rest = (0,) * coordinates
+        self.chebyshev = self.ring.from_dict(
+            {(k, *rest): c for k, c in enumerate(fmpz_poly.chebyshev_t(order).coeffs())}
+        )
+
+    def constant(self, ball: arb) -> Polynomial:
+        centre = _NONE if abs(ball) < _NEGLIGIBLE else midpoint(ball)
+        return Polynomial(self, [self.ring.constant(1 if centre else 0)], centre or _ONE, (ball - centre).abs_upper())
+
+    def line(self, low: fmpq, high: fmpq, variable: int) -> Polynomial:
+        """Runs from `low` to `high` as the variable does from -1 to 1. Variable 0 is s."""
+        generator = self.ring.gen(variable)
+        unit_line = Polynomial(self, [self.zero, generator] if variable else [generator], _ONE, _ZERO)
+        return Polynomial.linear([(high - low) / 2], [unit_line], (low + high) / 2)
+
+    def linear_form(self, rows: Sequence[Sequence[arb]]) -> Polynomial:
+        """The sum of rows[k][j] s^k xi_j."""
+        size = sum((abs(entry) for row in rows for entry in row), _NEGLIGIBLE)
+        unit = fmpq(2) ** (_exponent(size) - self.bits)
+        s, *coordinates = self.ring.gens()
+        total, radius, scale = self.zero, _ZERO, arb(1 / unit)
+        for row in reversed(rows):
+            form = self.zero
+            for entry, coordinate in zip(row, coordinates):
+                scaled = entry * scale
+                whole = scaled.mid().floor().mid().fmpz()
+                form, radius = form + coordinate * whole, radius + abs(scaled - whole)
+            total = total * s + form
+        return Polynomial(self, [self.zero, total], unit, radius * unit)
+
+    def polynomial(self, parts: Sequence[Terms], unit: fmpq) -> Polynomial:
+        """`parts[k]` should hold the terms of degree k in the coordinates. If it does not, bounds are only looser."""
+        sums = [fmpz(sum(map(abs, terms.values()))) for terms in parts]
+        return Polynomial(self, [self.ring.from_dict(terms) for terms in parts], unit, _ZERO, sums)
+
+
+space = cache(Space)
+
+
+def _exponent(size: arb) -> int:
+    value = midpoint(size)
+    return int(value.p.bit_length() - value.q.bit_length())
+
+
+def coefficient_sum(part: fmpz_mpoly) -> fmpz:
+    """Bounds |part| on the unit cube."""
+    return sum(map(abs, part.coeffs()), fmpz(0))
+
+
+class Polynomial:
+    """Stands for every function within `radius` of `unit * sum(parts)` on the unit cube."""
+
+    __slots__ = ("_sums", "parts", "radius", "space", "unit")
+
+    def __init__(self, space: Space, parts: list[fmpz_mpoly], unit: fmpq, radius: arb, sums: list[fmpz] | None = None):
+        self.space, self.parts, self.unit, self.radius, self._sums = space, parts, unit, radius, sums
+
+    def sums(self) -> list[fmpz]:
+        if self._sums is None:
+            self._sums = list(map(coefficient_sum, self.parts))
+        return self._sums
+
+    def size(self, from_degree: int = 0) -> arb:
+        """Bounds the parts from that degree on, without the remainder."""
+        return arb(sum(self.sums()[from_degree:]) * abs(self.unit))
+
+    def magnitude(self) -> arb:
+        """An exact bound on the absolute value. Tight for a function that vanishes at the Chebyshev nodes in s."""
+        reduced = self._reduced(self.parts, self.unit, self.radius, 0)
+        return finite(reduced.size() + reduced.radius).upper()
+
+    def range(self) -> Interval:
+        constant = self.parts[0][(0,) * (self.space.coordinates + 1)]
+        variation = (sum(self.sums()) - abs(constant)) * abs(self.unit)
+        return Interval.around(arb(constant * self.unit)).widened(self.radius + variation)
+
+    def within(self, space: Space, margin: arb = _ZERO) -> Polynomial:
+        """The same functions, and those within `margin` of them, without the degrees that `space` lacks."""
+        kept = space.degree + 1
+        return Polynomial(
+            space, self.parts[:kept], self.unit, self.radius + margin + self.size(kept), self.sums()[:kept]
+        )
+
+    def derivative(self) -> Polynomial:
+        """Of the polynomial alone, with respect to s."""
+        return Polynomial(self.space, [part.derivative(0) for part in self.parts], self.unit, _ZERO)
+
+    def at_time(self, s: int) -> Polynomial:
+        return Polynomial(self.space, [part.subs({0: s}) for part in self.parts], self.unit, self.radius)
+
+    def time_coefficients(self, count: int) -> tuple[list[arb], arb]:
+        """The first `count` coefficients of a polynomial in s, and how far each function is from that polynomial."""
+        rest = (0,) * self.space.coordinates
+        kept = [self.parts[0][(k, *rest)] for k in range(count)]
+        left_out = (sum(self.sums()) - sum(map(abs, kept))) * abs(self.unit)
+        unit = arb(self.unit)
+        return [unit * coefficient for coefficient in kept], self.radius + left_out
+
+    @staticmethod
+    def linear(weights: Sequence[fmpq], terms: Sequence[Polynomial], offset: fmpq) -> Polynomial:
+        """Exact."""
+        space = terms[0].space
+        scales = [weight * term.unit for weight, term in zip(weights, terms)]
+        unit = offset
+        for scale in scales:
+            unit = unit.gcd(scale)
+        unit = unit or _ONE
+        parts, radius = [space.ring.constant((offset / unit).p)], _ZERO
+        for weight, scale, term in zip(weights, scales, terms):
+            factor = (scale / unit).p
+            for degree, part in enumerate(term.parts):
+                if degree < len(parts):
+                    parts[degree] = parts[degree] + part * factor
+                else:
+                    parts.append(part * factor)
+            radius += term.radius * abs(weight)
+        return Polynomial(space, parts, unit, radius)
+
+    def __sub__(self, other: Polynomial) -> Polynomial:
+        return Polynomial.linear([_ONE, -_ONE], [self, other], _NONE)
+
+    def __mul__(self, other: Polynomial) -> Polynomial:
+        return self._product(other, self.space.degree)
+
+    def _product(self, other: Polynomial, degree: int) -> Polynomial:
+        left = self._shortened()
+        right = left if other is self else other._shortened()
+        a, b, sums_a, sums_b = left.parts, right.parts, left.sums(), right.sums()
+        parts = [self.space.zero] * min(degree + 1, len(a) + len(b) - 1)
+        dropped = fmpz(0)
+        for i, part in enumerate(a):
+            fitting = max(degree + 1 - i, 0)
+            dropped += sums_a[i] * sum(sums_b[fitting:])
+            if part:
+                for j in range(i if a is b else 0, min(fitting, len(b))):
+                    product = part * b[j]
+                    parts[i + j] = parts[i + j] + (product + product if a is b and i != j else product)
+        unit = left.unit * right.unit
+        radius = left.radius * (right.size() + right.radius) + right.radius * left.size() + dropped * abs(unit)
+        return self._reduced(parts, unit, radius, (sum(sums_a) * sum(sums_b)).bit_length() - self.space.bits)
+
+    def _reduced(self, parts: list[fmpz_mpoly], unit: fmpq, radius: arb, shift: int) -> Polynomial:
+        """Takes out the multiples of the Chebyshev polynomial T, where |T| <= 1, then drops `shift` bits."""
+        space, scale = self.space, 1 << max(shift, 0)
+        divisor = space.ring.constant(scale)
+        kept, lost = [], fmpz(0)
+        for part in parts:
+            quotient, remainder = divmod(part, space.chebyshev)
+            if scale > 1:
+                # Each coefficient moves by less than one new unit.
+                lost += len(quotient) + len(remainder)
+                quotient, remainder = quotient // divisor, remainder // divisor
+            lost += coefficient_sum(quotient)
+            kept.append(remainder)
+        unit *= scale
+        return Polynomial(space, kept, unit, radius + lost * abs(unit))
+
+    def _shortened(self) -> Polynomial:
+        excess = sum(self.sums(), fmpz(0)).bit_length() - self.space.bits
+        return self if excess < 16 else self._reduced(self.parts, self.unit, self.radius, excess)
+
+    def power(self, exponent: fmpq) -> Polynomial:
+        if exponent == 0:
+            return self.space.constant(arb(1))
+        if exponent.q == 1 and exponent > 0:
+            return natural_power(self, int(exponent.p))
+        return self._compose(self.range().power(exponent), lambda series: series.power(exponent))
+
+    def apply(self, function: str) -> Polynomial:
+        return self._compose(self.range().apply(function), lambda series: series.apply(function))
+
+    def _compose(self, image: Interval, function: Callable[[Series], Series]) -> Polynomial:
+        """Taylor's theorem about the constant term, or just `image`, the function's range, if that is tighter."""
+        space, span = self.space, self.range()
+        constant = self.parts[0][(0,) * (space.coordinates + 1)]
+        centre = arb(constant * self.unit)
+        taylor, error = _taylor_polynomial(function, centre, span, self.size(1) + self.radius, space)
+        flat = space.constant(image.ball())
+        if not error < flat.radius:
+            return flat
+        # The argument is centre + drift + spread. Powers of the drift, which depends on s alone, are cheap.
+        drift = Polynomial(space, [self.parts[0] - constant], self.unit, _ZERO)
+        spread = Polynomial(space, [space.zero, *self.parts[1:]], self.unit, self.radius)._shortened()
+        powers = [drift]
+        while len(powers) < taylor.degree():
+            powers.append(powers[-1] * drift)
+        derivatives = [taylor]
+        for k in range(1, space.degree + 2):
+            derivatives.append(derivatives[-1].derivative() * fmpq(1, k))
+        # Lagrange's remainder in the spread, for the polynomial `taylor`.
+        majorant = arb_poly([abs(c) for c in derivatives.pop().coeffs()])
+        result = space.constant(majorant(drift.size() + spread.size() + spread.radius) * _UNIT_BALL)
+        for k, derivative in reversed(list(enumerate(derivatives))):
+            higher = spread._product(result, space.degree - k)
+            result = Polynomial.linear([_ONE, _ONE], [_evaluate(derivative, powers), higher], _NONE)
+        result = result._shortened().within(space, error)
+        return result if result.radius < flat.radius else flat
+
+
+def _taylor_polynomial(
+    function: Callable[[Series], Series], centre: arb, span: Interval, spread: arb, space: Space
+) -> tuple[arb_poly, arb]:
+    """The function's Taylor polynomial at `centre`, and Lagrange's bound on its error over `span`."""
+    tape = Tape()
+    at_centre, anywhere = (function(tape.line(point, arb(1))).terms for point in (centre, span.ball()))
+    reach = Interval(span.lo - centre, span.hi - centre).magnitude()
+    tape.grow_to(space.degree + 2)
+    # There is no use in more accuracy than the truncation in the coordinates leaves.
+    cut = sum((abs(at_centre[k]) * spread**k for k in (space.degree + 1, space.degree + 2)), _ZERO)
+    enough = cut / 8 + (abs(at_centre[0]) + abs(at_centre[1]) * reach) / 2 ** max(space.bits - 6, 0)
+    for order in range(1, _MAX_FUNCTION_ORDER + 1):
+        tape.grow_to(order)
+        error = finite(anywhere[order] * reach**order).abs_upper()
+        if error <= enough:
+            break
+    return arb_poly(at_centre[:order]), error
+
+
+def _evaluate(polynomial: arb_poly, powers: Sequence[Polynomial]) -> Polynomial:
+    """`polynomial` at x, given x, x^2, and so on."""
+    space = powers[0].space
+    constant, *rest = [space.constant(coefficient) for coefficient in polynomial.coeffs() or [_ZERO]]
+    weights = [c.unit if c.parts[0] else _NONE for c in rest]
+    error = sum((c.radius * (power.size() + power.radius) for c, power in zip(rest, powers)), _ZERO)
+    total = Polynomial.linear([_ONE, *weights], [constant, *powers[: len(rest)]], _NONE)
+    return total._shortened().within(space, error)
