@@ -18,7 +18,8 @@ _TRUTHS = {"BooleanTrue": "0 >= 0", "BooleanFalse": "0 > 0"}
 
 
 def is_sympy(value: object) -> bool:
-    return hasattr(value, "free_symbols") and hasattr(value, "func")
+    """Asks the class: on the value, `free_symbols` would walk the whole tree."""
+    return hasattr(type(value), "free_symbols") and hasattr(type(value), "func")
 
 
 def symbol_name(value: Any) -> str | None:

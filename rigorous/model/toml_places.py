@@ -82,8 +82,10 @@ def _why_stopped(last: Piece, text: str, stop: int) -> tuple[int, str]:
         if following and following in QUOTES:
             return stop, "this quote is never closed. Close it on the same line."
         return stop, "a value is missing here. Write a number, [low, high] or an expression in quotes."
-    if last.role != "key" and last.path and isinstance(last.path[-1], int) and "]" not in text[last.end : stop]:
+    if last.path and isinstance(last.path[-1], int) and "]" not in text[last.end : stop]:
         return last.end, "a comma or the closing ] is missing here."
+    if last.role == "key" and "]" in text[last.end : stop]:
+        return stop, f"a table's heading stands alone on its line. {_ONE_A_LINE}"
     if last.role == "key" and text[: last.start].rstrip(" \t").endswith("["):
         return last.end, "a table's heading is one name in square brackets, as in [dynamics]."
     if last.role == "key":

@@ -33,10 +33,13 @@ def scan(text: str) -> list[Piece]:
     table: Key = ()
     while scanner.skip(_GAP) < len(text):
         if scanner.accept("["):
+            scanner.accept("[")  # a list of tables, which no model has: it is scanned only to be pointed at
             table = scanner.key(())
             if not (table and scanner.accept("]")):
                 break
         elif not scanner.entry(table, _REST_OF_LINE):
+            break
+        if text[scanner.skip(_SPACE) : scanner.position + 1] not in "#\n":
             break
     return scanner.pieces
 
