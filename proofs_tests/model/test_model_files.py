@@ -122,6 +122,7 @@ def test_greek_names_need_no_quotes():
         ('x = "y"', 'x = "y', 7, '"y', "never closed"),
         ('x = "y"', 'x = "y";', 7, ";", "on a line of its own"),
         ('x = "y"', 'x\' = "y"', 7, "x'", "state alone on the left"),
+        ("description", "```toml\ndescription", 1, "```", "Markdown fence"),
         ("horizon", "horizn", 2, "horizn", "Did you mean 'horizon'"),
         ("[initial]", "[Initial]", 10, "Initial", "Did you mean 'initial'"),
         ("[initial]", "[initial", 10, "", "square brackets"),
@@ -168,6 +169,16 @@ def test_a_file_that_cannot_be_read(tmp_path, name):
 def test_a_file_that_is_not_text(data):
     with pytest.raises(InputError, match="Save it as UTF-8"):
         decode(data, "model.toml")
+
+
+def test_a_stray_byte_does_not_turn_utf_8_into_windows_1252():
+    with pytest.raises(InputError, match="line 14: this byte is not UTF-8"):
+        decode(CLEAN.encode() + b"# \xe9", "model.toml")
+
+
+def test_an_empty_file():
+    with pytest.raises(InputError, match="empty"):
+        parse_toml("\n", "model.toml")
 
 
 def test_accents_are_composed():

@@ -6,7 +6,7 @@ import codecs
 import os
 import re
 
-from rigorous.model.errors import InputError
+from rigorous.model.errors import InputError, error_at
 from rigorous.model.limits import MAX_FILE_BYTES
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
@@ -44,11 +44,21 @@ def decode(data: bytes, source: str) -> str:
     for encoding in [marked] if marked else ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _is_mostly_utf8(data):  # as Windows-1252, all its other letters would change
+                before = data[: error.start].decode()
+                cause = "this byte is not UTF-8, as the rest of the file is. Retype the character."
+                raise error_at(source, data.decode(errors="replace"), len(before), cause) from None
             continue
         if "\0" not in text:
             return _tidied(text)
     raise InputError(f"{source}: this is not a text file in a known encoding, or it is damaged. Save it as UTF-8 text.")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether at least half of the bytes beyond ASCII form UTF-8 characters."""
+    readable = len(data.decode(errors="ignore").encode())
+    return readable - len(data.decode("ascii", errors="ignore")) >= len(data) - readable
 
 
 def _tidied(text: str) -> str:

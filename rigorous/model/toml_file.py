@@ -63,6 +63,8 @@ def _loads(text: str) -> dict[str, Any]:
 
 
 def _problem(data: dict[str, Any]) -> Problem:
+    if not data:
+        raise EntryError("the file is empty. A model needs a horizon, [dynamics] and [initial].")
     for key, value in data.items():
         if key not in SETTINGS + TABLES:
             mend = suggestion(key, SETTINGS + TABLES) or f" The keys are {', '.join(SETTINGS + TABLES)}."

@@ -78,6 +78,8 @@ def _first_repeat(pieces: list[Piece], text: str) -> Piece | None:
 
 def _why_stopped(last: Piece, text: str, stop: int) -> tuple[int, str]:
     following = text[stop : stop + 1]
+    if text.startswith("```", last.start):
+        return last.start, "this is a Markdown fence, not part of a model. Remove the lines that start with ```."
     if last.role == "value" and last.start == last.end:
         if following and following in QUOTES:
             return stop, "this quote is never closed. Close it on the same line."
