@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 from rigorous.model.errors import EntryError, InputError, excerpt
 from rigorous.model.expression import Expr
 
-HYBRID = "Rigorous verifies continuous systems: give one mode, with no transitions."
+HYBRID = "Rigorous verifies continuous systems only: give one mode at a time, as a continuous model."
 
 Names = Mapping[str, Expr]
 _Parsed = TypeVar("_Parsed")
@@ -62,6 +62,11 @@ class Snippet:
             return parser(undotted(self.text if text is None else text), names)
         except EntryError as error:
             raise self.error(error.cause, error.offset) from None
+
+
+def without_comments(text: str) -> str:
+    """`text` without what follows a # on each line."""
+    return re.sub(r"#.*", "", text)
 
 
 def undotted(text: str) -> str:
