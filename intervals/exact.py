@@ -1,5 +1,7 @@
 """The working precision, and every conversion between balls and exact numbers or floats."""
 
+import struct
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
@@ -66,6 +68,26 @@ def upper(ball: arb) -> fmpq:
     if top.man_exp()[1] < -_MAX_EXPONENT // 2:
         top = (top + arb((1, -_MAX_EXPONENT // 4))).upper()
     return midpoint(top)
+
+
+def float_down(value: fmpq) -> float:
+    """The greatest float at or below `value`."""
+    return 0.0 - float_up(-value)
+
+
+def float_up(value: fmpq) -> float:
+    """The least float at or above `value`, which may be infinite."""
+    p, q = int(value.p), int(value.q)
+    try:
+        nearest = p / q
+    except OverflowError:
+        return float("inf") if p > 0 else -sys.float_info.max
+    numerator, denominator = nearest.as_integer_ratio()
+    if numerator * q >= p * denominator:
+        return nearest
+    # Floats of one sign are ordered by size as their bit patterns are.
+    (bits,) = struct.unpack("q", struct.pack("d", nearest))
+    return float(struct.unpack("d", struct.pack("q", bits + (1 if p > 0 else -1)))[0])
 
 
 def decimal_down(value: fmpq, digits: int) -> str:
