@@ -1,0 +1,1 @@
+"""Certificates: proofs as files. docs/certificates.md specifies the format."""
