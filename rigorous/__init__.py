@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from rigorous.api import simulate as simulate
     from rigorous.api import verify as verify
     from rigorous.certificate.checking import CheckResult as CheckResult
-    from rigorous.certificate.checking import check as check
     from rigorous.certificate.writing import Certificate as Certificate
-    from rigorous.formats.loading import load as load
     from rigorous.model.errors import InputError as InputError
     from rigorous.model.problem import Problem as Problem
+    from rigorous.opening import check as check
+    from rigorous.opening import load as load
     from rigorous.results import Enclosure as Enclosure
     from rigorous.results import Result as Result
     from rigorous.results import Witness as Witness
@@ -31,11 +31,11 @@ __version__ = "0.1.0"
 # No submodule may share a name with an export: importing it would replace the export.
 _EXPORTS = {
     "api": ("reach", "simulate", "verify"),
-    "certificate.checking": ("CheckResult", "check"),
+    "certificate.checking": ("CheckResult",),
     "certificate.writing": ("Certificate",),
-    "formats.loading": ("load",),
     "model.errors": ("InputError",),
     "model.problem": ("Problem",),
+    "opening": ("check", "load"),
     "results": ("Enclosure", "Result", "Witness"),
     "search.local_discrepancy": ("Discrepancy", "discrepancy"),
     "tube": ("Tube",),

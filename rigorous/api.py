@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from rigorous import options
-from rigorous.formats.loading import load
 from rigorous.model.errors import InputError
 from rigorous.model.expression import Expr
 from rigorous.model.problem import Problem
 from rigorous.model.values import to_name, to_number
+from rigorous.opening import Model, as_problem
 from rigorous.results import Enclosure, Result
 from rigorous.search.deadline import Deadline
 from rigorous.search.outcome import METHODS, Progress, Settings
 
-Model = Problem | str | os.PathLike[str]
 OnProgress = Callable[[Progress], None] | None
 
 
@@ -78,14 +76,6 @@ def simulate(
         Deadline(options.checked_time_limit(time_limit)),
     )
     return Enclosure.of_simulation(problem, outcome, time.perf_counter() - began)
-
-
-def as_problem(model: object) -> Problem:
-    if isinstance(model, Problem):
-        return model
-    if isinstance(model, str | os.PathLike):
-        return load(model)
-    raise InputError(f"give a Problem, a model file's path or a bundled model's name, not a {type(model).__name__}.")
 
 
 def checked_settings(

@@ -1,4 +1,4 @@
-"""Checks on the values of options. A flag's text and a Python argument go through the same ones; None is the default."""
+"""Checks on the values of options, for a flag's text and a Python argument alike. None stands for the default."""
 
 from __future__ import annotations
 

@@ -12,6 +12,7 @@ from intervals.exact import decimal_down, fraction
 from rigorous import summary
 from rigorous.files import FilePath
 from rigorous.model.expression import Expr
+from rigorous.model.parser import parse_number
 from rigorous.model.printer import expression_text
 from rigorous.model.problem import Problem
 from rigorous.tube import Tube, outward_decimals
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from rigorous.certificate.writing import Certificate
     from rigorous.pictures.scene import Scene
     from rigorous.proof.system import Side
-    from rigorous.proof.witness import Start
     from rigorous.search.outcome import Outcome, Settings
     from rigorous.search.simulation import SimulationOutcome
 
@@ -43,9 +43,17 @@ class Witness:
     time: Fraction
 
     @classmethod
-    def of_start(cls, start: Start, time: Fraction) -> Witness:
-        inputs = {name: tuple((at, _exact(value)) for at, value in signal) for name, signal in start.inputs.items()}
-        return cls(_exact_values(start.initial), _exact_values(start.parameters), inputs, time)
+    def of_fields(cls, fields: Mapping[str, Any]) -> Witness:
+        """From its JSON form."""
+        initial, parameters = (
+            {name: _exact(parse_number(text)) for name, text in fields[key].items()}
+            for key in ("initial", "parameters")
+        )
+        inputs = {
+            name: tuple((Fraction(time), _exact(parse_number(text))) for time, text in signal)
+            for name, signal in fields["inputs"].items()
+        }
+        return cls(initial, parameters, inputs, Fraction(fields["time"]))
 
     def __repr__(self) -> str:
         values = summary.assignments({**self.initial, **self.parameters})
@@ -67,7 +75,8 @@ class _Shown:
 
         `axes` names the phase plane's two states, or one state to draw against time.
         """
-        from rigorous.pictures.figure import draw, save_figure
+        from rigorous.pictures.canvas import save_figure
+        from rigorous.pictures.figure import draw
 
         figure = draw(self._scene(), axes)
         if path is not None:
@@ -109,15 +118,12 @@ class Result(_Shown):
 
     @classmethod
     def of_search(cls, problem: Problem, settings: Settings, outcome: Outcome, seconds: float) -> Result:
-        record, witness = outcome.witness, None
-        if record is not None:
-            time = sum((fraction(step.duration) for step in record.steps), Fraction(0))
-            witness = Witness.of_start(record.start, time)
+        fields = _witness_fields(problem, outcome)
         return cls(
             problem=problem,
             verdict=outcome.verdict,
             reason=outcome.reason,
-            witness=witness,
+            witness=None if fields is None else Witness.of_fields(fields),
             margin=None if outcome.margin is None else fraction(outcome.margin),
             method=outcome.method,
             cells=outcome.cells,
@@ -151,18 +157,14 @@ class Result(_Shown):
         return tuple(_box([*self.problem.states, *uncertain], cell.sides) for cell in self._outcome.cover)
 
     def report(self, path: FilePath, *, axes: Sequence[str] | str | None = None) -> None:
-        """Writes one self-contained HTML page: the verdict, the problem, plots, the cover and how to check."""
+        """Writes one self-contained HTML page: the verdict, the problem, plots, the cover and the proof."""
         from rigorous.pictures.report import save_report
 
-        save_report(self._summary, self._scene(), self.cover, axes, path)
+        save_report(self._summary, self._scene(), self.cover, self.certificate, axes, path)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        outcome, witness = self._outcome, None
-        if outcome.witness is not None:
-            from rigorous.certificate.writing import witness_fields
-
-            witness = witness_fields(self.problem, outcome.witness)
+        margin = self._outcome.margin
         return {
             "verdict": self.verdict,
             "method": self.method,
@@ -170,8 +172,8 @@ class Result(_Shown):
             "simulations": self.simulations,
             "seconds": round(self.seconds, 4),
             "reason": self.reason,
-            "margin": None if outcome.margin is None else decimal_down(outcome.margin, 6),
-            "witness": witness,
+            "margin": None if margin is None else decimal_down(margin, 6),
+            "witness": _witness_fields(self.problem, self._outcome),
         }
 
     @cached_property
@@ -190,13 +192,13 @@ class Result(_Shown):
     def _scene(self) -> Scene:
         from rigorous.pictures.scene import Scene
 
-        if self._outcome.witness is None:
+        if self.witness is None or self._outcome.witness is None:
             label = "all solutions" if self.verdict == "SAFE" else "solutions from the proved cells only"
             return Scene(self.problem, self.verdict, self._proved_tube, label)
         from rigorous.search.tube import witness_tube
 
         tube = Tube(self.problem.states, witness_tube(self.problem, self._outcome.witness))
-        return Scene(self.problem, self.verdict, tube, "witness", self.witness)
+        return Scene(self.problem, self.verdict, tube, "witness", self.witness.initial, self.witness)
 
     def __repr__(self) -> str:
         return f"<Result {self.verdict}: {summary.work(self.cells, self.simulations, self.seconds, self.method)}>"
@@ -281,6 +283,14 @@ class Enclosure(_Shown):
 
     def __repr__(self) -> str:
         return f"<Enclosure {self.verdict}: {len(self._proved_tube)} boxes, {self.seconds:.2f} s>"
+
+
+def _witness_fields(problem: Problem, outcome: Outcome) -> dict[str, Any] | None:
+    if outcome.witness is None:
+        return None
+    from rigorous.certificate.writing import witness_fields
+
+    return witness_fields(problem, outcome.witness)
 
 
 def _exact(number: Expr) -> Exact:

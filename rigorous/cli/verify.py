@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> Answer:
     paths = checked_outputs(arguments, problem)
     settings = settings._replace(
         keep_tube=bool(paths.keys() - {"certificate"}),
-        keep_certificate="certificate" in paths,
+        keep_certificate="certificate" in paths or "report" in paths,
         keep_cover="report" in paths,
     )
     with progress_bar() as on_progress:

@@ -1,0 +1,1 @@
+"""Plots and HTML. Pictures are drawn in floats, and prove nothing."""
