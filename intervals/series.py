@@ -113,6 +113,6 @@ class Series:
 
         def rule(k: int) -> arb:
             derivative.append(u[k] * k)
-            return _convolve(derivative, slope[0].terms) / (sign * k)
+            return _convolve(derivative, slope[0].terms[:k]) / (sign * k)
 
         return self.tape.series(first.ball(), rule), slope

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from typing import Protocol
 
 from flint import arb, arb_mat, arb_poly, fmpq
 
 from intervals.ellipsoid import Ellipsoid
 from intervals.exact import epsilon, finite
 from intervals.interval import Box, Interval
-from intervals.matrix import identity
+from intervals.matrix import column, identity, length
 from intervals.series import Series, Tape
 from rigorous.proof.failure import Unproved
 from rigorous.proof.system import System
 
 _UNIT_BALL = arb(0, 1)
+_DENSE_STATES, _DENSE_LINEAR_STATES = 48, 200
 
 
 class Expansion:
@@ -131,33 +132,76 @@ def _sweep(curve: arb_poly, first: fmpq, last: fmpq) -> arb:
     return centred(_UNIT_BALL)
 
 
-class Simulation:
-    """Encloses the solutions from a small box, at one time, as `centre` plus an ellipsoid."""
+class Simulation(Protocol):
+    """The solutions from a small box are in `balls` at some time."""
 
-    def __init__(
-        self,
-        system: System,
-        time: fmpq,
-        balls: Sequence[arb],
-        parameters: Sequence[arb],
-        carried: Sequence[Ellipsoid] = (),
-    ):
-        self.system, self.time, self.parameters = system, time, parameters
-        self.centre = [finite(ball).mid() for ball in balls]
-        self.error = Ellipsoid.around_sum([*carried, Ellipsoid.around_box([ball.rad() for ball in balls])]).settled()
-
-    @cached_property
-    def balls(self) -> list[arb]:
-        return [centre + width * _UNIT_BALL for centre, width in zip(self.centre, self.error.half_widths())]
-
-    def expansion(self, inputs: Sequence[arb]) -> Expansion:
-        return Expansion(self.system, self.balls, arb(self.time), self.parameters, inputs)
+    balls: list[arb]
 
     def after(self, expansion: Expansion, segment: Segment) -> Simulation:
-        """At the end of a segment of this simulation's expansion."""
-        duration, order = segment.duration, segment.order
-        # Mean value theorem for the Taylor polynomial T: x(h) = T(centre) + T'(somewhere) error + remainder.
-        from_centre = expansion.moved(self.centre, expansion.time).coefficients(order)
-        ends = [arb_poly(terms)(arb(duration)) + rest for terms, rest in zip(from_centre, segment.remainders)]
-        carried = self.error.image(expansion.sensitivity(order, duration))
-        return Simulation(self.system, self.time + duration, ends, self.parameters, [carried])
+        """At the end of a segment of the expansion from `balls`."""
+
+
+def start_simulation(system: System, balls: Sequence[arb]) -> Simulation:
+    if system.size <= (_DENSE_STATES if system.state_jacobian.places else _DENSE_LINEAR_STATES):
+        return _InEllipsoid(balls, [])
+    return _InSphere(balls, arb(0), balls)
+
+
+class _InEllipsoid:
+    """A centre plus an ellipsoid that follows the linearised flow."""
+
+    def __init__(self, balls: Sequence[arb], carried: Sequence[Ellipsoid]):
+        self._centre = [finite(ball).mid() for ball in balls]
+        self._error = Ellipsoid.around_sum([*carried, Ellipsoid.around_box([ball.rad() for ball in balls])]).settled()
+        self.balls = [centre + width * _UNIT_BALL for centre, width in zip(self._centre, self._error.half_widths())]
+
+    def after(self, expansion: Expansion, segment: Segment) -> Simulation:
+        # Any cut is sound. The terms past this one are too thin to wrap.
+        order, duration = self._cut(segment), segment.duration
+        # Mean value theorem for the terms T up to the cut: x(h) = T(centre) + T'(somewhere) error + the other terms.
+        heads = expansion.moved(self._centre, expansion.time).coefficients(order)
+        ends = [
+            arb_poly(head + curve.coeffs()[order + 1 :])(arb(duration)) for head, curve in zip(heads, segment.curves)
+        ]
+        return _InEllipsoid(ends, [self._error.image(expansion.sensitivity(order, duration))])
+
+    def _cut(self, segment: Segment) -> int:
+        order, duration = segment.order, arb(segment.duration)
+        thin = max(ball.rad() for ball in self.balls) / 2**32
+        while order > 1 and max(curve[order].rad() for curve in segment.curves) * duration**order < thin:
+            order -= 1
+        return order
+
+
+class _InSphere:
+    """Within `radius` of a member of `centres`, and in `box`. It needs no dense matrix, but may grow faster."""
+
+    def __init__(self, centres: Sequence[arb], radius: arb, box: Sequence[arb]):
+        self._centre = [finite(ball).mid() for ball in centres]
+        self._radius = finite(radius + length(column([ball.rad() for ball in centres]))).upper()
+        self.balls = [
+            centre + self._radius.min(finite(ball - centre).abs_upper()) * _UNIT_BALL
+            for centre, ball in zip(self._centre, box)
+        ]
+
+    def after(self, expansion: Expansion, segment: Segment) -> Simulation:
+        duration = segment.duration
+        heads = expansion.moved(self._centre, expansion.time).coefficients(segment.order)
+        ends = [arb_poly(head)(arb(duration)) + rest for head, rest in zip(heads, segment.remainders)]
+        radius = self._radius * (_separation_rate(expansion, segment) * duration).exp()
+        return _InSphere(ends, radius, segment.at(duration))
+
+
+def _separation_rate(expansion: Expansion, segment: Segment) -> arb:
+    """Gershgorin's bound on lambda_max sym(J) over the segment's box, which is convex and holds all its solutions."""
+    size, jacobian = expansion.system.size, expansion.system.state_jacobian
+    others = [*expansion.parameters, expansion.time + arb(0).union(arb(segment.duration)), *expansion.inputs]
+    varying = jacobian.program.enclose([*segment.over(fmpq(0), segment.duration), *map(Interval.around, others)])
+    slopes = {(i, j): arb(value) for i, j, value in jacobian.fixed}
+    slopes.update(zip(jacobian.places, map(Interval.ball, varying)))
+    rows = [slopes.get((i, i), arb(0)) for i in range(size)]
+    for i, j in {(min(place), max(place)) for place in slopes}:
+        if i < j < size:
+            link = abs(slopes.get((i, j), arb(0)) + slopes.get((j, i), arb(0))) / 2
+            rows[i], rows[j] = rows[i] + link, rows[j] + link
+    return max(finite(row).upper() for row in rows)

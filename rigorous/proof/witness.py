@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from intervals.exact import rational
+from intervals.exact import fraction, rational
 from intervals.interval import Interval
 from rigorous.model.constants import bounds
 from rigorous.model.expression import TIME, Expr, const, rewrite, var
 from rigorous.model.problem import Range
 from rigorous.proof.failure import Unproved
-from rigorous.proof.integrator import Expansion, Segment, Simulation
+from rigorous.proof.integrator import Expansion, Segment, Simulation, start_simulation
 from rigorous.proof.system import System
 from rigorous.proof.unsafe import UnsafeSet
 
@@ -73,17 +73,14 @@ class Trajectory:
     def __init__(self, system: System, start: Start):
         self.system, self.start = system, start
         self._signals = [[(rational(time), value) for time, value in start.inputs[name]] for name in system.input_names]
-        states = [ball(start.initial[name]) for name in system.problem.states]
-        self._enter(
-            Simulation(system, fmpq(0), states, [ball(start.parameters[name]) for name in system.parameter_names])
-        )
+        self.parameters = [ball(start.parameters[name]) for name in system.parameter_names]
+        self._enter(fmpq(0), start_simulation(system, [ball(start.initial[name]) for name in system.problem.states]))
 
-    def _enter(self, simulation: Simulation) -> None:
-        now = simulation.time
+    def _enter(self, now: fmpq, simulation: Simulation) -> None:
         inputs = [ball([value for time, value in signal if time <= now][-1]) for signal in self._signals]
+        self.expansion = Expansion(self.system, simulation.balls, arb(now), self.parameters, inputs)
         self.simulation, self.time = simulation, now
         self.next_switch = min((time for signal in self._signals for time, _ in signal if time > now), default=None)
-        self.expansion: Expansion = simulation.expansion(inputs)
 
     def attempt(self, duration: fmpq, order: int) -> Segment:
         """The next step, not yet taken."""
@@ -96,12 +93,11 @@ class Trajectory:
         """Takes the step that was attempted last."""
         segment = self._attempted
         del self._attempted
-        self._enter(self.simulation.after(self.expansion, segment))
+        self._enter(self.time + segment.duration, self.simulation.after(self.expansion, segment))
 
     def observed(self) -> list[Interval]:
         """The states, parameters and time, now."""
-        simulation = self.simulation
-        return list(map(Interval.around, (*simulation.balls, *simulation.parameters, arb(self.time))))
+        return list(map(Interval.around, (*self.simulation.balls, *self.parameters, arb(self.time))))
 
     def require_possible(self) -> None:
         """Raises Unproved unless this is one of the problem's solutions, at a time within the horizon."""
@@ -112,10 +108,9 @@ class Trajectory:
     def conclude(self) -> str:
         """The only source of the verdict UNSAFE."""
         self.require_possible()
-        values: dict[Expr, Expr] = {}
-        if self.time == 0:  # exact values settle a start on the very edge of the unsafe set
-            values = {var(name): value for name, value in (*self.start.initial.items(), *self.start.parameters.items())}
-            values[TIME] = const(0)
+        # Exact values settle a witness on the very edge of the unsafe set, such as t >= 0.3 at that horizon.
+        known = {**self.start.parameters, **(self.start.initial if self.time == 0 else {})}
+        values = {TIME: const(fraction(self.time)), **{var(name): value for name, value in known.items()}}
         if not UnsafeSet(self.system, lambda depths: rewrite(depths, values.get)).holds(self.observed()):
             raise Unproved("the witness is not proved to be in the unsafe set at its time")
         return "UNSAFE"

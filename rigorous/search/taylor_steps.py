@@ -18,7 +18,7 @@ Tolerance = float | Fraction | fmpq
 _MAX_ORDER = 400
 _MAX_ATTEMPTS = 60
 _SPARE_BITS = 10  # a remainder over a whole step is larger than the next coefficient at its start
-_GROWTH = math.log2(1.5)
+_GROWTH_BITS = 8  # by how much the remainder may grow from one step to the next
 
 
 def log_size(value: arb | Tolerance) -> float:
@@ -55,10 +55,10 @@ def validated_step(
     """
     duration, order = propose(expansion, tolerance, longest)
     if previous is not None and previous.duration > 0:
-        duration = min(duration, _short_duration(log_size(previous.duration) + _GROWTH, longest))
+        duration = min(duration, _short_duration(log_size(previous.duration) + _GROWTH_BITS / order, longest))
     bits = _bits(tolerance)
     shortest = log_size(expansion.time) - min(max(0.75 * bits, 30), 100)
-    failure: Exception = Unproved("the step shrinks to nothing, as it does where a solution blows up")
+    failure: Exception = Unproved("the step shrinks to nothing")
     for tries in range(_MAX_ATTEMPTS):
         if duration < longest and log_size(duration) < shortest:
             break
@@ -73,6 +73,13 @@ def validated_step(
             halvings = min(excess / (order + 1) + 0.1, 1 + tries / 2)
         duration = _short_duration(log_size(duration) - halvings, duration)
     raise failure
+
+
+def with_hindsight(segment: Segment, tolerance: Tolerance) -> SimulationGuess:
+    """A better `previous` than the step itself: its duration is corrected by how large its remainder turned out."""
+    spare = -_relative_remainder(segment) - _bits(tolerance) - _GROWTH_BITS - 2
+    stretch = min(spare / (segment.order + 1) * (0.6 if spare > 0 else 1), 2)
+    return SimulationGuess(_short_duration(log_size(segment.duration) + stretch, 4 * segment.duration), segment.order)
 
 
 def _bits(tolerance: Tolerance) -> float:
