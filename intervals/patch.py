@@ -34,6 +34,10 @@ class Patch(NamedTuple):
         unit = self.unit / (1 << degree)
         return Patch(low, unit, self.radius), Patch(high, unit, self.radius)
 
+    def at_centre(self) -> Interval:
+        value = self.integers[(0,) * self.integers.context().nvars()] * self.unit
+        return Interval.around(arb(value)).widened(self.radius)
+
     def linearised(self) -> tuple[list[arb], Interval]:
         """The slope in each variable, and the range of all that is left."""
         count = self.integers.context().nvars()

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
-from flint import arb, arb_poly, fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import arb, arb_poly, ctx, fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from intervals.exact import finite, midpoint
 from intervals.interval import Interval
@@ -48,7 +48,7 @@ class Space:
     def linear_form(self, rows: Sequence[Sequence[arb]]) -> Polynomial:
         """The sum of rows[k][j] s^k xi_j."""
         size = sum((abs(entry) for row in rows for entry in row), _NEGLIGIBLE)
-        unit = fmpq(2) ** (_exponent(size) - self.bits)
+        unit = fmpq(2) ** (_exponent(size) - ctx.prec)
         s, *coordinates = self.ring.gens()
         total, radius, scale = self.zero, _ZERO, arb(1 / unit)
         for row in reversed(rows):

@@ -73,6 +73,11 @@ class Network:
         metrics = [Metric(identity(len(members))) for members in self.components]
         return BloatState(self, fmpq(0), None, fmpq(0), metrics, None)
 
+    def bloated(self, simulated: Box, metrics: Sequence[Metric], distances: Sequence[arb]) -> Box:
+        """Holds every point that is, component by component, within those distances of a point of `simulated`."""
+        homes = map(self.homes.__getitem__, range(len(simulated)))
+        return [side.widened(distances[home] * metrics[home].stretches[k]) for side, (home, k) in zip(simulated, homes)]
+
     def initial_distance(self, component: int, metric: Metric) -> arb:
         """Bounds |P (x - centre)| over the cell's initial states."""
         members, initial = self.components[component], self.initial
@@ -112,6 +117,11 @@ class BloatState:
     def centre(self) -> list[arb]:
         size = self.network.system.size
         return self.segment.at(self.elapsed) if self.segment else list(map(arb, self.cell.centre()[:size]))
+
+    def box(self) -> Box:
+        """The states now."""
+        metrics, distances, _ = self.reframed({}, restart=False)
+        return self.network.bloated(list(map(Interval.around, self.centre())), metrics, distances)
 
     def expansion(self) -> Expansion:
         """Of the solution through the midpoint of the simulation's enclosure."""
@@ -171,22 +181,15 @@ class BloatStep:
         self.simulated = segment.over(elapsed, elapsed + duration)  # R_i
         given = [Interval.between(*side) for side in network.uncertain]
         given.insert(len(network.system.parameters), Interval.between(start.time, start.time + duration))
-        self._bound_jacobian([*self._bloated(self.room), *given])  # over S
+        self._bound_jacobian([*network.bloated(self.simulated, self.metrics, self.room), *given])  # over S
 
         widest, _ = self._grow(distances, self.room, duration)
         # The rates are valid inside S. While every component is in its S, each stays in the interior; so none leaves.
         if not all(needed < room for needed, room in zip(widest, self.room)):
             raise Escaped("the tube is not proved to stay inside S", widest)
         self.widest, ends = self._grow(distances, widest, duration)
-        self.box: Box = [*self._bloated(self.widest), *given[: len(network.system.parameters) + 1]]
+        self.box: Box = [*network.bloated(self.simulated, self.metrics, self.widest), *given[: len(network.system.parameters) + 1]]
         self.end = BloatState(network, start.time + duration, segment, elapsed + duration, self.metrics, ends)
-
-    def _bloated(self, distances: Sequence[arb]) -> Box:
-        homes = map(self.start.network.homes.__getitem__, range(len(self.simulated)))
-        return [
-            side.widened(distances[home] * self.metrics[home].stretches[k])
-            for side, (home, k) in zip(self.simulated, homes)
-        ]
 
     def _bound_jacobian(self, region: Box) -> None:
         network, metrics = self.start.network, self.metrics

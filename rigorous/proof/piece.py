@@ -64,7 +64,7 @@ class Piece:
     """The solutions from `cell` while the step's time s is in `span`. Axis 0 is time; axis k is coordinate k."""
 
     def __init__(self, step: FlowStep, span: Side, cell: Cell, patches: Sequence[Patch | None], errors: _Errors):
-        self.step, self.span, self.cell, self.patches, self._errors = step, span, cell, patches, errors
+        self.step, self.span, self.cell, self.patches, self.errors = step, span, cell, patches, errors
 
     @staticmethod
     def whole(step: FlowStep, features: Sequence[Feature]) -> Piece:
@@ -83,17 +83,19 @@ class Piece:
         cells = self.cell.halves(initial.axes[axis - 1]) if axis else (self.cell, self.cell)
         patches = zip(*(patch.halves(axis) if patch else (None, None) for patch in self.patches))
         return [
-            Piece(self.step, span, cell, half, self._errors)
+            Piece(self.step, span, cell, half, self.errors)
             for span, cell, half in zip(spans, cells, patches)
             if not (axis and initial.misses(cell))
         ]
 
+    def last(self) -> Piece:
+        """The part at the end of the span."""
+        patches = [patch and patch._replace(integers=patch.integers.subs({0: 1})) for patch in self.patches]
+        return Piece(self.step, (self.span[1], self.span[1]), self.cell, patches, self.errors)
+
     def times(self) -> Side:
         begin, half = self.step.start.time, self.step.reference.half
         return begin + (self.span[0] + 1) * half, begin + (self.span[1] + 1) * half
-
-    def errors(self) -> list[arb]:
-        return self._errors.during(self.span)
 
     @cached_property
     def linearised(self) -> list[tuple[list[arb], Interval] | None]:
@@ -103,7 +105,7 @@ class Piece:
         """Of each feature over these solutions; None for one that may not be smooth."""
         initial = self.step.start.pipe.initial
         ranges: list[Interval | None] = []
-        for found, error in zip(self.linearised, self.errors()):
+        for found, error in zip(self.linearised, self.errors.during(self.span)):
             if found is None:
                 ranges.append(None)
                 continue

@@ -56,6 +56,7 @@ class System:
         self.input_names = [name for name in problem.inputs if var(name) not in self._constants]
         self.size = len(problem.states)
         self.horizon = rational(bounds(problem.horizon)[1])
+        self.horizon_is_exact = problem.horizon.op == "const"
         self.rates = self.with_constants(list(problem.dynamics.values()))
         self.states, self.parameters = list(map(var, problem.states)), list(map(var, self.parameter_names))
         inputs = {var(name): outer_side(problem.inputs[name]) for name in self.input_names}

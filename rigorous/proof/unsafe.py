@@ -28,12 +28,12 @@ class UnsafeSet:
             raise Unproved("the problem has no unsafe set")
         self.system, self.condition = system, system.problem.unsafe
         written = [inequality.depth for inequality in inequalities(self.condition)]
-        self._depths = dict(zip(written, prepare(system.with_constants(written))))
-        self._on_box = {key: _Evaluator(depth, system.observables) for key, depth in self._depths.items()}
+        self.depth_of = dict(zip(written, prepare(system.with_constants(written))))
+        self._on_box = {key: _Evaluator(depth, system.observables) for key, depth in self.depth_of.items()}
 
     def holds(self, box: Box) -> bool:
         """True only if all of a box of states, parameters and time is unsafe."""
-        return _holds(self.condition, {key: depth.over(box) for key, depth in self._on_box.items()})
+        return holds(self.condition, {key: depth.over(box) for key, depth in self._on_box.items()})
 
     def box_margin(self, box: Box) -> fmpq | None:
         """By how much the whole box fails the condition, or None if that is not proved."""
@@ -43,14 +43,19 @@ class UnsafeSet:
     def tracked(self) -> list[Expr]:
         """The largest smooth parts of the depths, and the variables of those that are not affine."""
         kinked: set[Expr] = set()
-        nodes = ordered(self._depths.values())
+        nodes = ordered(self.depth_of.values())
         for node in nodes:
             if node.op in KINKED_FUNCTIONS or kinked.intersection(node.args):
                 kinked.add(node)
-        parts = [*self._depths.values(), *(arg for node in nodes if node in kinked for arg in node.args)]
+        parts = [*self.depth_of.values(), *(arg for node in nodes if node in kinked for arg in node.args)]
         smooth = [part for part in parts if part not in kinked and not part.is_constant]
         curved = [part for part in smooth if any(node.args and node.op != "sum" for node in ordered([part]))]
         return list(dict.fromkeys([*smooth, *(node for node in ordered(curved) if node.op in ("var", "time"))]))
+
+    @cached_property
+    def states_read(self) -> list[int]:
+        nodes = set(ordered(self.depth_of.values()))
+        return [index for index, state in enumerate(self.system.states) if state in nodes]
 
     @cached_property
     def features(self) -> list[Feature]:
@@ -61,7 +66,7 @@ class UnsafeSet:
         """Each depth from its smooth parts, and from its variables too where those are tracked."""
         variables = [node if node.op in ("var", "time") else None for node in self.tracked]
         evaluators = {}
-        for key, depth in self._depths.items():
+        for key, depth in self.depth_of.items():
             direct = all(node in variables for node in ordered([depth]) if node.op in ("var", "time"))
             evaluators[key] = [_Evaluator(depth, self.tracked), *([_Evaluator(depth, variables)] if direct else [])]
         return evaluators
@@ -105,8 +110,8 @@ def margin(condition: Condition, depths: Depths) -> fmpq | None:
     return min(proved, default=fmpq(0)) if len(proved) == len(condition.parts) else None
 
 
-def _holds(condition: Condition, depths: Depths) -> bool:
+def holds(condition: Condition, depths: Depths) -> bool:
     if isinstance(condition, Inequality):
         depth = depths[condition.depth]
         return depth is not None and bool(depth.lo > 0 if condition.strict else depth.lo >= 0)
-    return (all if condition.kind == "and" else any)(_holds(part, depths) for part in condition.parts)
+    return (all if condition.kind == "and" else any)(holds(part, depths) for part in condition.parts)

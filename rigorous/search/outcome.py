@@ -8,15 +8,9 @@ from flint import fmpq
 from rigorous.proof.cover import Cell
 from rigorous.proof.records import WitnessRecord
 from rigorous.proof.system import Side
+from rigorous.proof.tube import Row as Row
 
 METHODS = ("auto", "ldf", "ldf-ct", "compositional")
-
-
-class Row(NamedTuple):
-    """One box of a tube, with exact bounds."""
-
-    time: Side
-    states: Sequence[Side]
 
 
 class Settings(NamedTuple):
