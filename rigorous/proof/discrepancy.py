@@ -188,7 +188,10 @@ class BloatStep:
         if not all(needed < room for needed, room in zip(widest, self.room)):
             raise Escaped("the tube is not proved to stay inside S", widest)
         self.widest, ends = self._grow(distances, widest, duration)
-        self.box: Box = [*network.bloated(self.simulated, self.metrics, self.widest), *given[: len(network.system.parameters) + 1]]
+        self.box: Box = [
+            *network.bloated(self.simulated, self.metrics, self.widest),
+            *given[: len(network.system.parameters) + 1],
+        ]
         self.end = BloatState(network, start.time + duration, segment, elapsed + duration, self.metrics, ends)
 
     def _bound_jacobian(self, region: Box) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import arb, arb_mat, fmpq
+from flint import arb_mat, fmpq
 
 from intervals.ellipsoid import Ellipsoid
 from intervals.exact import epsilon, finite
@@ -79,6 +79,6 @@ def _supersolution(source: arb_mat, gain: arb_mat) -> arb_mat:
     floor = sum(entries(source), epsilon(-4096)) * epsilon(16).min(fmpq(1, 64))
     wanted = source * fmpq(129, 128) + column([floor] * source.nrows())
     guess = (identity(gain.nrows()) - gain * fmpq(129, 128)).solve(wanted, nonstop=True, algorithm="approx").mid()
-    if not all(0 < bound and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
+    if not all(bound > 0 and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
         raise Unproved("the discrepancy feeds on itself: no bound on the disturbance holds over the step")
     return column(list(map(finite, entries(guess))))

@@ -10,6 +10,17 @@ from typing import NamedTuple
 from flint import fmpq
 
 from intervals.exact import rational
+from rigorous.proof.cell_proof import Step
+from rigorous.proof.cover import Cell
+from rigorous.proof.failure import Unproved
+
+
+class Job(NamedTuple):
+    """`effort` rises from 0; it buys degree, accuracy, shorter steps and precision."""
+
+    cell: Cell
+    method: str
+    effort: int
 
 
 class Cause(Enum):
@@ -44,3 +55,18 @@ def short(value: float, bits: int = 4) -> fmpq:
     return (rational(value) / unit).floor() * unit
 
 
+class KeptSteps:
+    """The steps, or only the last one. Rows are cut once the cell is proved."""
+
+    def __init__(self, everything: bool):
+        self._everything = everything
+        self.steps: list[Step] = []
+
+    def add(self, step: Step) -> None:
+        if not self._everything:
+            self.steps.clear()
+        self.steps.append(step)
+
+
+def no_choice(piece: object) -> int:
+    raise Unproved("the tube is not proved to miss the unsafe set")

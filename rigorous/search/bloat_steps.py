@@ -45,12 +45,16 @@ def plan_frames(network: Network, deadline: Deadline) -> Plan:
             segment = _rough_segment(expansion, system.horizon - time)
             while index < _SLOTS and (instant := slot * (2 * index + 1) / 2) <= time + segment.duration:
                 box = [Interval.around(x).widened(radius + 0 * x) for x in segment.at(instant - time)]
-                entries = jacobian.program.enclose([*box, *middles[:count], Interval.between(instant, instant), *middles[count:]])
+                entries = jacobian.program.enclose(
+                    [*box, *middles[:count], Interval.between(instant, instant), *middles[count:]]
+                )
                 for (i, j), entry in zip(jacobian.places, entries):
                     put(slice(index, None), i, j, float(entry.hi + entry.lo) / 2, float(entry.hi - entry.lo) / 2)
                 index += 1
             time += segment.duration
-            expansion = expansion.moved([x.mid() for x in segment.at(segment.duration)], expansion.time + segment.duration)
+            expansion = expansion.moved(
+                [x.mid() for x in segment.at(segment.duration)], expansion.time + segment.duration
+            )
     except FAILURES:
         pass  # the plan keeps the last Jacobian seen; the proof will meet the same trouble and report it
     plan: Plan = {}
@@ -151,7 +155,9 @@ class BloatStepper:
         # The simulation's own sweep widens S, and so the rate. Keep it below the bloating.
         by_sweep = duration * 0.7 * distance / sweep if sweep and system.state_jacobian.places else inf
         by_rate = 0.15 / max(*rates, *(float(sum(links.values())) for links in step.links), 1e-300)
-        self._duration = min(2 * self._duration, max(by_sweep, self._shortest), by_rate, float(self._horizon) / _SLOTS * 2)
+        self._duration = min(
+            2 * self._duration, max(by_sweep, self._shortest), by_rate, float(self._horizon) / _SLOTS * 2
+        )
         self._growth = [exp(max(rate, 0) * self._duration * 1.1) for rate in rates]
         for row in step.gains:
             for j, gain in row.items():
@@ -159,7 +165,11 @@ class BloatStepper:
                     low, high = self._network.uncertain[j]
                     self.blame[system.size + j] += _largest(gain.entries()) * float(high - low) * duration / 2
         magnitude = max(float(side.magnitude()) for side in step.simulated)
-        if by_rate < self._shortest / 4 and distance > max(4 * self._first_size, 0.1 * magnitude) and system.state_jacobian.places:
+        if (
+            by_rate < self._shortest / 4
+            and distance > max(4 * self._first_size, 0.1 * magnitude)
+            and system.state_jacobian.places
+        ):
             raise Stuck(Cause.WIDE)
 
 

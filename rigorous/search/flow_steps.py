@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from math import ceil, comb, log2, log10
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat
 
 from intervals.exact import Undefined
 from intervals.matrix import entries
@@ -89,11 +89,18 @@ class FlowStepper:
                     self._duration = float(duration) * max(0.2, 0.9 * (tolerance / time_error) ** (1 / self._order))
                     continue
                 curves, ends, bits = rounded(sketch, tolerance / 2)
-                reference = state.reference(ReferenceGuess(duration, self._degree, self._order, max(bits + 2, 24), curves))
+                reference = state.reference(
+                    ReferenceGuess(duration, self._degree, self._order, max(bits + 2, 24), curves)
+                )
                 defect = max(map(float, reference.defects))
                 rate = defect / (float(duration) or 1)
                 # A defect that the floats did not foresee may be a feature between the nodes. See if it shrinks.
-                if defect > 30 * tolerance and rate > 8 * self._defect_rate and not (too_rough and rate > too_rough / 2) and duration:
+                if (
+                    defect > 30 * tolerance
+                    and rate > 8 * self._defect_rate
+                    and not (too_rough and rate > too_rough / 2)
+                    and duration
+                ):
                     too_rough, self._duration = rate, float(duration) / 2
                     continue
                 guess, step = self._enclose(state, reference, sketch)
@@ -148,11 +155,16 @@ class FlowStepper:
         truncated = defect > 2 * tolerance + 6 * time_error
         self._adapt_degree(sketch, tolerance, truncated)
         at_limit = self._degree == self.degree_limit
-        self._unavoidable_rate = max(_PULL * pulled, _TT * max(defect - tolerance - 6 * time_error, 0) * at_limit) / duration
+        self._unavoidable_rate = (
+            max(_PULL * pulled, _TT * max(defect - tolerance - 6 * time_error, 0) * at_limit) / duration
+        )
 
         frame = transport.frame
         mismatch = _growth(frame.mismatch, transport.disturbance)
-        allowed = 0.2 * (pulled + max(defect, tolerance)) + 1e-3 * self.widths.max() * bool(self._pipe.system.inputs) * duration / self._horizon
+        allowed = (
+            0.2 * (pulled + max(defect, tolerance))
+            + 1e-3 * self.widths.max() * bool(self._pipe.system.inputs) * duration / self._horizon
+        )
         if framed > allowed or mismatch > 0.02:
             self._frame_order = min(self._frame_order + 1 + (framed > 30 * allowed), _MAX_FRAME_ORDER)
         elif framed < allowed / 20 and mismatch < 0.002:
@@ -170,9 +182,30 @@ class FlowStepper:
         elif self._order > 4 and (by_time > 1.6 * by_error or self._order > best_order + 1):
             self._order, by_time = self._order - 1, by_time / 1.3
         factor = min(by_error, by_time)
-        self._duration = duration if 0.95 < factor < 1.15 and not self._pipe.system.state_jacobian.places else duration * max(factor, 0.3) * 1.03
+        self._duration = (
+            duration
+            if 0.95 < factor < 1.15 and not self._pipe.system.state_jacobian.places
+            else duration * max(factor, 0.3) * 1.03
+        )
         self._assign_blame(sketch, defect, pulled)
-        self.log.append((float(step.end.time), duration, step.reference.guess.degree, step.reference.guess.order, self._frame_order, self.spread, self.widths.max(), tolerance, time_error, defect, pulled, framed, gain, stretch))
+        self.log.append(
+            (
+                float(step.end.time),
+                duration,
+                step.reference.guess.degree,
+                step.reference.guess.order,
+                self._frame_order,
+                self.spread,
+                self.widths.max(),
+                tolerance,
+                time_error,
+                defect,
+                pulled,
+                framed,
+                gain,
+                stretch,
+            )
+        )
         if by_gain < 1:
             self._require_hope(self._duration, "")
 

@@ -57,7 +57,9 @@ def plan(jacobians: Floats, errors: Floats, horizon: float) -> dict[int, fmpq_ma
     if size <= _LARGE:  # halfway between neighbours in time, for gentler changes
         frames = np.array([*frames, *(_square_root((a + b) @ (a + b)) for a, b in zip(roots[4:], roots[8:]))])
     growth = _rates(frames, jacobians, errors) * (horizon / slots)
-    changes = np.log(np.linalg.norm(frames[:, None] @ np.linalg.inv(frames), 2, axis=(2, 3))) + 1e-3 * (1 - np.eye(len(frames)))
+    changes = np.log(np.linalg.norm(frames[:, None] @ np.linalg.inv(frames), 2, axis=(2, 3))) + 1e-3 * (
+        1 - np.eye(len(frames))
+    )
     totals, sources = changes[:, 0] + growth[:, 0], []
     for slot in range(1, slots):
         options = changes + totals
@@ -67,7 +69,9 @@ def plan(jacobians: Floats, errors: Floats, horizon: float) -> dict[int, fmpq_ma
     for source in reversed(sources):
         path.append(int(source[path[-1]]))
     path.reverse()
-    return {slot: _exact(frames[index]) for slot, (index, before) in enumerate(zip(path, [0, *path])) if index != before}
+    return {
+        slot: _exact(frames[index]) for slot, (index, before) in enumerate(zip(path, [0, *path])) if index != before
+    }
 
 
 def _exact(frame: Floats) -> fmpq_mat:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from rigorous.search.attempt import Setback
-from rigorous.search.prover import Job, Proved, Prover
+from rigorous.search.attempt import Job, Setback
+from rigorous.search.prover import Proved, Prover
 
 
 class Pool:

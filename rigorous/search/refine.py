@@ -12,11 +12,11 @@ from rigorous.model.problem import Problem
 from rigorous.proof.cover import Cell, Cover
 from rigorous.proof.system import Side
 from rigorous.proof.tube import Row, hull
-from rigorous.search.attempt import Cause, Setback
+from rigorous.search.attempt import Cause, Job, Setback
 from rigorous.search.deadline import Deadline, Stopped
 from rigorous.search.outcome import Outcome, Progress, Settings
 from rigorous.search.pool import Pool
-from rigorous.search.prover import Job, Proved, Prover
+from rigorous.search.prover import Proved, Prover
 from rigorous.search.strategy import TOP_EFFORT, Strategy
 
 if TYPE_CHECKING:
@@ -168,7 +168,12 @@ class _Refinement:
     def _unknown(self, ending: str) -> Outcome:
         from rigorous.search.reasons import explain
 
-        return self._outcome("UNKNOWN", reason=explain(ending, self._prover.system, self._settings, self._last, self._share() * bool(self._cover.proved)))
+        return self._outcome(
+            "UNKNOWN",
+            reason=explain(
+                ending, self._prover.system, self._settings, self._last, self._share() * bool(self._cover.proved)
+            ),
+        )
 
     def _outcome(self, verdict: str, reason: str | None = None, witness: WitnessRecord | None = None) -> Outcome:
         safe = verdict == "SAFE"

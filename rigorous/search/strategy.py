@@ -6,8 +6,8 @@ from flint import fmpq
 
 from intervals.exact import rational
 from rigorous.proof.cover import Cell
-from rigorous.search.attempt import Cause, Setback
-from rigorous.search.prover import Job, Prover
+from rigorous.search.attempt import Cause, Job, Setback
+from rigorous.search.prover import Prover
 
 TOP_EFFORT = 5
 _MANY_STATES = 24  # past this, a nonlinear model is tried by components first

@@ -16,7 +16,6 @@ from rigorous.proof.unsafe import Depths, UnsafeSet, holds, margin
 from rigorous.search.deadline import Deadline
 
 
-
 class Obstructed(Unproved):
     """No more halving will clear `piece`. `inside`: the reference itself is unsafe there."""
 

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 
 from flint import fmpq
 
-from intervals.exact import precision
-from intervals.interval import Box, Interval
-from rigorous.model.problem import Problem
+from intervals.interval import Box
 from rigorous.proof.cell_proof import Step
-from rigorous.proof.cover import Cover, InitialSet
 from rigorous.proof.flowpipe import FlowStep
 from rigorous.proof.piece import Feature, Piece
-from rigorous.proof.records import WitnessRecord
 from rigorous.proof.system import Side, System
 from rigorous.proof.tube import Row, hull, piece_box, row
 from rigorous.proof.unsafe import UnsafeSet
-from rigorous.proof.witness import Trajectory
 from rigorous.search.deadline import Deadline
 from rigorous.search.subdivision import masses
 
