@@ -131,7 +131,7 @@ class _Run:
             try:
                 trajectory = Trajectory(self.system, self.start)
                 for time, _, segment in follow(trajectory, early, fmpq(1, 1 << bits), deadline):
-                    self.tube += _rows(time, segment, late)
+                    self.tube += segment_rows(time, segment, late)
                     self.time = time + segment.duration
                 box = trajectory.observed()[: self.system.size]
                 if early < late:  # the horizon is somewhere between
@@ -181,7 +181,7 @@ class _Run:
         return SimulationOutcome(self.tube, self.final, reason, self.start, self.precision)
 
 
-def _rows(time: fmpq, segment: Segment, horizon: fmpq) -> list[Row]:
+def segment_rows(time: fmpq, segment: Segment, horizon: fmpq) -> list[Row]:
     """Enough rows that a plot looks like a curve. They span a range of time, so 64 bits serve."""
     in_all = min(max(10_000 // len(segment.curves), 20), 400)
     count = max(int((segment.duration * in_all / horizon).ceil()), 3)

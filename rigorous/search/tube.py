@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
+from intervals.exact import precision
 from intervals.interval import Box
+from rigorous.model.problem import Problem
 from rigorous.proof.cell_proof import Step
+from rigorous.proof.cover import InitialSet
 from rigorous.proof.flowpipe import FlowStep
 from rigorous.proof.piece import Feature, Piece
 from rigorous.proof.system import Side, System
@@ -16,6 +20,9 @@ from rigorous.proof.tube import Row, hull, piece_box, row
 from rigorous.proof.unsafe import UnsafeSet
 from rigorous.search.deadline import Deadline
 from rigorous.search.subdivision import masses
+
+if TYPE_CHECKING:
+    from rigorous.proof.records import WitnessRecord
 
 _ROWS_PER_HORIZON = 150
 _EXTRA_PIECES = 48
@@ -77,3 +84,37 @@ def slack(piece: Piece) -> float:
     """About how far the piece's box can reach past the solutions, in any state."""
     rests = [float(found[1].hi - found[1].lo) for found in piece.linearised if found]
     return max(rest + 2 * float(error) for rest, error in zip(rests, piece.errors.during(piece.span)))
+
+
+def replayed_tube(problem: Problem, splits: Mapping[str, int], proofs: Mapping[str, str]) -> list[Row]:
+    """The rows that the search would have kept, from the encoded proofs of some or all cells of a cover."""
+    import json
+
+    from rigorous.certificate.decoding import decode_cell
+    from rigorous.proof.replay import replay_cell, replay_splits
+
+    system = System(problem, relax=True)
+    initial = InitialSet(system)
+    cells, cutter = replay_splits(initial, splits).open, TubeCutter(system, UnsafeSet(system), Deadline(None))
+    rows = []
+    for path in sorted(proofs):
+        record = decode_cell(json.loads(proofs[path]), len(initial.axes))
+        with precision(record.precision):
+            for step in replay_cell(system, initial, cells[path], record, None):
+                rows += cutter.rows(step)
+    return rows
+
+
+def witness_tube(problem: Problem, witness: WitnessRecord) -> list[Row]:
+    """Rows that hold the witness's solution, up to its time."""
+    from rigorous.proof.witness import Trajectory
+    from rigorous.search.simulation import segment_rows
+
+    system, rows = System(problem), []
+    end = sum((step.duration for step in witness.steps), fmpq(0))
+    with precision(witness.precision):
+        trajectory = Trajectory(system, witness.start)
+        for guess in witness.steps:
+            rows += segment_rows(trajectory.time, trajectory.attempt(*guess), end)
+            trajectory.take()
+        return [*rows, row((end, end), trajectory.observed()[: system.size])]
