@@ -12,6 +12,7 @@ from rigorous import __version__
 from rigorous.cli.console import BAD_INPUT, UNDECIDED, Answer, show
 from rigorous.cli.parser import Parser
 from rigorous.model.errors import InputError, brief, suggestion
+from rigorous.tuning import ONE_BLAS_THREAD, collect_rarely
 
 # Each is a module here, with `add_arguments(parser)` and `run(arguments) -> Answer`.
 COMMANDS = {
@@ -23,7 +24,6 @@ COMMANDS = {
     "models": "list the bundled models",
 }
 
-_THREAD_COUNTS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _EPILOG = """\
 Start with `rigorous verify van_der_pol`. `rigorous COMMAND --help` lists a command's options.
 Exit status: 0 SAFE, 10 UNSAFE, 20 UNKNOWN, 2 bad input."""
@@ -31,9 +31,9 @@ Exit status: 0 SAFE, 10 UNSAFE, 20 UNKNOWN, 2 bad input."""
 
 def main() -> int:
     """Runs the command line of a process that ends afterwards."""
-    for name in _THREAD_COUNTS:  # our matrices are small, and starting BLAS threads costs more than they save
-        os.environ.setdefault(name, "1")
-    gc.set_threshold(200_000, 20, 100)  # imports and proofs make few cycles
+    for name, count in ONE_BLAS_THREAD.items():
+        os.environ.setdefault(name, count)
+    collect_rarely()
     status = run(sys.argv[1:])
     gc.freeze()  # spares the collections at exit
     return status

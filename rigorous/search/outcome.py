@@ -28,7 +28,7 @@ class Settings(NamedTuple):
 class Progress(NamedTuple):
     cells: int
     simulations: int
-    share: float  # of the initial set's bounding box, by volume, that is done
+    share: float  # of the cover, by volume, that is proved
 
 
 class Outcome(NamedTuple):

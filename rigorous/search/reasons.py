@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
+from rigorous.model.expression import ZERO
 from rigorous.proof.cover import Cell
 from rigorous.proof.system import System
 from rigorous.search.attempt import Cause, Setback
@@ -16,14 +19,14 @@ _ADVICE = {
 }
 
 
-def explain(ending: str, system: System, settings: Settings, last: tuple[Cell, Setback] | None, share: float) -> str:
-    """`ending` is "hopeless", "time", "interrupt", or the sentence that says what else went wrong."""
-    opening = {
-        "hopeless": "Splitting the initial set cannot help.",
-        "time": f"The time limit of {settings.time_limit or 0:g} s ran out.",
-        "interrupt": "The run was interrupted.",
-    }.get(ending, ending)
-    advice = "Try a longer time limit, a smaller initial set or a shorter horizon"
+def explain(ending: str, system: System, settings: Settings, last: tuple[Cell, Setback] | None, share: Fraction) -> str:
+    """`ending` is "hopeless", "time", "interrupt", or the sentence that says how a worker was lost."""
+    smaller = "a smaller initial set or a shorter horizon"
+    opening, advice = {
+        "hopeless": ("Splitting the initial set cannot help.", ""),
+        "time": (f"The time limit of {settings.time_limit or 0:g} s ran out.", f"Try a longer time limit, {smaller}"),
+        "interrupt": ("The run was interrupted.", f"Try a longer run, {smaller}"),
+    }.get(ending, (ending, "Check that the workers are running and have enough memory, or use one worker"))
     sentences = [opening]
     if last:
         cell, setback = last
@@ -34,12 +37,20 @@ def explain(ending: str, system: System, settings: Settings, last: tuple[Cell, S
             if system.inputs and setback.cause in (Cause.NEAR, Cause.WIDE):
                 sentences.append("The inputs alone make the tube that wide, and their ranges cannot be split.")
                 advice = "Try narrower input ranges, a shorter horizon or an unsafe set further away"
-    sentences.append(f"{int(share * 1000) / 10:g}% of the initial set's bounding box is proved.")
+    sentences.append(_share_text(system, share))
     if settings.method != "auto":
         advice += "; the default method, auto, is often tighter"
     if settings.precision:
         advice += "; more precision may help too"
     return " ".join([*sentences, advice + "."])
+
+
+def _share_text(system: System, share: Fraction) -> str:
+    """Rounded down. A ball is covered by boxes, and it is their volume that is known."""
+    tenths = int(share * 1000)
+    amount = "Under 0.1%" if share and not tenths else f"{tenths / 10:g}%"
+    whole = "the initial set" if system.problem.radius is ZERO else "the cover of the initial set"
+    return f"{amount} of {whole} is proved."
 
 
 def _describe(system: System, cell: Cell) -> str:

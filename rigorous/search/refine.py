@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rigorous.model.errors import InputError
 from rigorous.model.problem import Problem
 from rigorous.proof.cover import Cell, Cover
 from rigorous.proof.system import Side
-from rigorous.proof.tube import Row, hull
+from rigorous.proof.tube import hull
 from rigorous.search.attempt import Cause, Job, Setback
 from rigorous.search.deadline import Deadline, Stopped
 from rigorous.search.outcome import Outcome, Progress, Settings
-from rigorous.search.pool import Pool
+from rigorous.search.pool import Lost, Pool
 from rigorous.search.prover import Proved, Prover
 from rigorous.search.strategy import TOP_EFFORT, Strategy
 
@@ -24,11 +24,11 @@ if TYPE_CHECKING:
     from rigorous.search.counterexample import Falsifier
 
 OnProgress = Callable[[Progress], None] | None
+# Yields jobs and is sent their results. Returns the jobs for the cell's halves, or none once the cell is proved.
+_CellWork = Generator[Job, Proved | Setback, list[Job]]
 
 
 def verify(problem: Problem, settings: Settings, on_progress: OnProgress = None) -> Outcome:
-    if problem.unsafe is None:
-        raise InputError('The model has no unsafe set. Add one, as in unsafe = "x > 2", or use reach.')
     return _Refinement(problem, settings, on_progress, avoid_unsafe=True).run()
 
 
@@ -44,96 +44,124 @@ class _Found(Exception):
 class _Hopeless(Exception):
     """No refinement will prove this cell."""
 
+    def __init__(self, cell: Cell, setback: Setback):
+        self.cell, self.setback = cell, setback
+
 
 class _Refinement:
+    """Cells are taken depth first, which keeps memory flat. A cell's rank is its place in that order, in binary.
+
+    What is done with a cell depends on that cell alone, so any number of workers builds the same cover.
+    """
+
     def __init__(self, problem: Problem, settings: Settings, on_progress: OnProgress, avoid_unsafe: bool):
         self._problem, self._settings, self._on_progress, self._avoid = problem, settings, on_progress, avoid_unsafe
-        self._deadline = Deadline(settings.time_limit)
+        self._deadline = Deadline(settings.time_limit, self._report_progress)
         self._prover = Prover(problem, settings, self._deadline, avoid_unsafe)
+        self._pool = Pool(self._prover, settings, self._deadline, avoid_unsafe)
         self._strategy = Strategy(self._prover, settings.method)
         self._cover = Cover(self._prover.initial)
-        self._waiting = [self._strategy.first()]
-        self._method = self._waiting[0].method
+        self._waiting: dict[str, _CellWork] = {}
+        self._method = settings.method
         self._simulations = self._searches = 0
         self._began, self._searching = time.monotonic(), 0.0
         self._last: tuple[Cell, Setback] | None = None
-        self._tube: list[Row] = []
+        self._proved_volume, self._cover_volume = Fraction(0), Fraction(1)
         self._final: list[Side] = []
-        self._cells: list[Cell] = []
+        self._kept: list[Proved] = []
         self._splits: dict[str, int] = {}
-        self._proofs: dict[str, str] = {}
 
     def run(self) -> Outcome:
-        pool = Pool(self._prover)
         try:
             try:
-                self._refine(pool)
-            except _Hopeless:
-                pool.close()
-                while self._avoid and self._searches < 3:
-                    self._search()
-                return self._unknown("hopeless")
-            return self._outcome(self._cover.conclude())
+                hopeless = self._refine()
+            finally:
+                self._pool.close()
+            if not hopeless:
+                return self._outcome(self._cover.conclude())
+            self._last = hopeless.cell, hopeless.setback
+            while self._avoid and self._searches < 3:
+                self._search()
+            return self._unknown("hopeless")
         except _Found as found:
             return self._outcome("UNSAFE", witness=found.witness)
         except Stopped:
             return self._unknown("time")
         except KeyboardInterrupt:
             return self._unknown("interrupt")
-        finally:
-            pool.close()
+        except Lost as lost:
+            return self._unknown(str(lost))
 
-    def _refine(self, pool: Pool) -> None:
-        while self._cover.open:
-            while self._waiting and pool.has_room():
-                pool.submit(self._waiting.pop())
-            job, result = pool.next_result()  # simulate from the cell, bloat, test against the unsafe set
+    def _refine(self) -> _Hopeless | None:
+        """Until every cell is proved, or up to the first that cannot be."""
+        hopeless = None
+        self._begin("", self._strategy.first())
+        while self._waiting:
+            rank, result = self._pool.next_result()
             self._simulations += 1
+            if rank not in self._waiting:
+                continue
+            try:
+                self._pool.submit(rank, self._waiting[rank].send(result))
+            except StopIteration as finished:
+                del self._waiting[rank]
+                for place, job in enumerate(finished.value):
+                    self._begin(f"{rank}{place}", job)
+            except _Hopeless as obstacle:  # one worker would have finished the earlier cells, and met no later one
+                hopeless = obstacle
+                self._waiting = {earlier: work for earlier, work in self._waiting.items() if earlier < rank}
+        return hopeless
+
+    def _begin(self, rank: str, job: Job) -> None:
+        work = self._waiting[rank] = self._settle(job)
+        self._pool.submit(rank, next(work))
+
+    def _settle(self, job: Job) -> _CellWork:
+        while True:
+            if not job.cell.path:
+                self._method = job.method
+            result = yield job  # simulate from the cell, bloat, test against the unsafe set
             if isinstance(result, Proved):
                 self._keep(result)
-            else:
-                self._last = job.cell, result
-                self._look_for_counterexample(result)
-                self._waiting += self._follow_ups(job, result)
-            if self._on_progress:
-                self._on_progress(Progress(self._cover.proved, self._simulations, self._share()))
+                return []
+            self._last = job.cell, result
+            self._look_for_counterexample(result)
+            again = self._strategy.retry(job, result)
+            if not again:
+                break
+            job = again
+        if self._strategy.is_too_small(job.cell):
+            raise _Hopeless(job.cell, result)
+        yield from self._require_hope(self._strategy.probe(job, result))
+        return self._split(job, result)
+
+    def _require_hope(self, probe: Job | None) -> Generator[Job, Proved | Setback, None]:
+        while probe:
+            result = yield probe
+            if isinstance(result, Proved):
+                return
+            self._look_for_counterexample(result)
+            if probe.effort >= TOP_EFFORT:
+                raise _Hopeless(probe.cell, result)
+            probe = probe._replace(effort=probe.effort + 2)
 
     def _keep(self, proved: Proved) -> None:
-        cell = proved.proof.cell
+        settings = self._settings
         self._cover.close(proved.proof)
-        self._tube += proved.tube
+        self._proved_volume += _volume(proved.proof.cell)
         self._final = hull([self._final or proved.final, proved.final])
-        if self._settings.keep_cover:
-            self._cells.append(cell)
-        if self._settings.keep_certificate:
-            self._proofs[cell.path] = proved.encoded
+        if settings.keep_tube or settings.keep_cover or settings.keep_certificate:
+            self._kept.append(proved)
 
-    def _follow_ups(self, job: Job, setback: Setback) -> list[Job]:
-        if again := self._strategy.retry(job, setback):
-            self._method = again.method
-            return [again]
-        if self._strategy.is_too_small(job.cell):
-            raise _Hopeless
-        self._require_hope(self._strategy.probe(job, setback))
+    def _split(self, job: Job, setback: Setback) -> list[Job]:
         axis = self._strategy.axis(job, setback)
         if self._settings.keep_certificate:
             self._splits[job.cell.path] = axis
         halves = self._cover.split(job.cell.path, axis)
-        # Depth first keeps memory flat. The half with the suspect goes on top, to meet any real obstacle early.
+        self._cover_volume += sum(map(_volume, halves)) - _volume(job.cell)
+        # The half with the suspect goes first, to meet any real obstacle early.
         halves.sort(key=lambda half: float(half.sides[axis][0]) <= setback.suspect[axis] <= float(half.sides[axis][1]))
-        return [job._replace(cell=half) for half in halves]
-
-    def _require_hope(self, probe: Job | None) -> None:
-        while probe:
-            result = self._prover.attempt(probe)
-            self._simulations += 1
-            if isinstance(result, Proved):
-                return
-            self._look_for_counterexample(result)
-            if probe.effort == TOP_EFFORT:
-                self._last = probe.cell, result
-                raise _Hopeless
-            probe = probe._replace(effort=probe.effort + 2)
+        return [job._replace(cell=half) for half in reversed(halves)]
 
     @cached_property
     def _falsifier(self) -> Falsifier:
@@ -162,21 +190,23 @@ class _Refinement:
         if witness:
             raise _Found(witness)
 
-    def _share(self) -> float:
-        return 1 - sum(0.5 ** len(path) for path in self._cover.open)
+    def _share(self) -> Fraction:
+        """Of the cover's volume. Halves that miss the initial set count on neither side."""
+        return self._proved_volume / self._cover_volume
+
+    def _report_progress(self) -> None:
+        if self._on_progress:
+            self._on_progress(Progress(self._cover.proved, self._simulations, float(self._share())))
 
     def _unknown(self, ending: str) -> Outcome:
         from rigorous.search.reasons import explain
 
-        return self._outcome(
-            "UNKNOWN",
-            reason=explain(
-                ending, self._prover.system, self._settings, self._last, self._share() * bool(self._cover.proved)
-            ),
-        )
+        reason = explain(ending, self._prover.system, self._settings, self._last, self._share())
+        return self._outcome("UNKNOWN", reason=reason)
 
     def _outcome(self, verdict: str, reason: str | None = None, witness: WitnessRecord | None = None) -> Outcome:
         safe = verdict == "SAFE"
+        kept = sorted(self._kept, key=lambda proved: proved.proof.cell.path)
         return Outcome(
             verdict=verdict,
             method=self._method,
@@ -185,9 +215,14 @@ class _Refinement:
             reason=reason,
             margin=self._cover.margin if safe else None,
             witness=witness,
-            tube=self._tube,
+            tube=[row for proved in kept for row in proved.tube],
             final=self._final if safe else (),
-            cover=self._cells,
+            cover=[proved.proof.cell for proved in kept],
             splits=self._splits,
-            proofs=self._proofs,
+            proofs={proved.proof.cell.path: proved.encoded for proved in kept if proved.encoded},
         )
+
+
+def _volume(cell: Cell) -> Fraction:
+    """As a share of the first cell's."""
+    return Fraction(1, 1 << len(cell.path))
