@@ -2,176 +2,154 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from math import exp, inf
+from collections import deque
+from math import ceil, exp, expm1, inf
 
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import arb_mat, fmpq
 
 from intervals.exact import Undefined
-from intervals.interval import Interval
 from rigorous.proof.discrepancy import BloatGuess, BloatState, BloatStep, Network, SimulationGuess
 from rigorous.proof.failure import FAILURES, Escaped
-from rigorous.proof.integrator import Expansion, Segment
-from rigorous.search import frames
 from rigorous.search.attempt import Cause, Stuck, short
 from rigorous.search.deadline import Deadline
+from rigorous.search.survey import Plan
 from rigorous.search.taylor_steps import validated_step
 
-_SLOTS = 64
-Plan = dict[int, dict[int, fmpq_mat]]
-"""By slot of the horizon, the new frames by component."""
-
-
-def plan_frames(network: Network, deadline: Deadline) -> Plan:
-    """From the Jacobians along a rough simulation from the cell's centre."""
-    system, jacobian = network.system, network.system.state_jacobian
-    count, slot = len(system.parameters), system.horizon / _SLOTS
-    radius = float(max(network.cell.half_widths()))
-    middles = list(map(Interval.around, network.middles))
-    blocks = [np.zeros((2, _SLOTS, len(members), len(members))) for members in network.components]
-
-    def put(slots: int | slice, i: int, j: int, centre: float, error: float) -> None:
-        (home, row), (source, column) = network.homes[i], network.homes.get(j, (None, 0))
-        if source == home:
-            blocks[home][0, slots, row, column], blocks[home][1, slots, row, column] = centre, error
-
-    for i, j, value in jacobian.fixed:
-        put(slice(None), i, j, float(value), 0)
-    expansion, time, index = network.start().expansion(), fmpq(0), 0
-    try:
-        while jacobian.places and index < _SLOTS and slot:
-            deadline.check()
-            segment = _rough_segment(expansion, system.horizon - time)
-            while index < _SLOTS and (instant := slot * (2 * index + 1) / 2) <= time + segment.duration:
-                box = [Interval.around(x).widened(radius + 0 * x) for x in segment.at(instant - time)]
-                entries = jacobian.program.enclose(
-                    [*box, *middles[:count], Interval.between(instant, instant), *middles[count:]]
-                )
-                for (i, j), entry in zip(jacobian.places, entries):
-                    put(slice(index, None), i, j, float(entry.hi + entry.lo) / 2, float(entry.hi - entry.lo) / 2)
-                index += 1
-            time += segment.duration
-            expansion = expansion.moved(
-                [x.mid() for x in segment.at(segment.duration)], expansion.time + segment.duration
-            )
-    except FAILURES:
-        pass  # the plan keeps the last Jacobian seen; the proof will meet the same trouble and report it
-    plan: Plan = {}
-    for component, (centres, errors) in enumerate(blocks):
-        deadline.check()
-        if slot and abs(centres).max() + errors.max() < 1e100:
-            for index, frame in frames.plan(centres, errors, float(system.horizon)).items():
-                plan.setdefault(index, {})[component] = frame
-    return plan
-
-
-def _rough_segment(expansion: Expansion, longest: fmpq) -> Segment:
-    tried: list[Segment] = []
-
-    def attempt(guess: SimulationGuess) -> Segment:
-        tried.append(Segment(expansion, *guess))
-        return tried[-1]
-
-    validated_step(expansion, attempt, 1e-4, longest)
-    return tried[-1]
+_FEWEST_STEPS = 16
+_LOSS = 0.01  # by how much one step may overestimate the distances, relatively
+_EPSILON = 2.0**-9  # the simulation's error in one step, against the distances
+_RUNAWAY = 3.0
 
 
 class BloatStepper:
-    """`level` refines the time step and the simulation's accuracy, as the cell is refined."""
+    """`effort` refines the time step and the simulation. Both also follow the cell's size, as that is refined."""
 
-    def __init__(self, network: Network, plan: Plan, level: int, deadline: Deadline):
-        self._network, self._plan, self._deadline = network, dict(plan), deadline
+    def __init__(self, network: Network, plan: Plan, effort: int, deadline: Deadline):
+        self._network, self._plan, self._effort, self._deadline = network, deque(plan), effort, deadline
         self.start = network.start()
         self._horizon = network.system.horizon
-        self._shortest = float(self._horizon) / _SLOTS / 2 ** min(level / 2, 4)
-        self._tolerance = fmpq(1, 2 ** (20 + 4 * level))
-        self._duration = self._shortest
+        self._duration = float(self._horizon) / _FEWEST_STEPS / 4
         self._simulation: SimulationGuess | None = None
-        self._growth = [1.0] * len(network.components)
-        self._first_size = float(max(network.cell.half_widths()))
         self._proposal: tuple[BloatGuess, BloatStep] | None = None
+        self._growth = [(0.0, 0.0)] * len(network.components)  # each component's last rate and forcing
+        self._fastest = 0.0  # of the rates on the simulation so far, in size
         self.blame = np.array([float(width) for width in network.cell.half_widths()])
+        self._distance = float(self.blame.max())
         self.blame[network.system.size :] = 0
+        for home, frame in plan[0][1].items() if plan and not plan[0][0] else ():
+            self.blame[list(network.components[home])] *= np.linalg.norm(np.array(frame.tolist(), float), axis=0)
 
     def advance(self, state: BloatState) -> tuple[BloatGuess, BloatStep]:
         """Raises Stuck when no step from `state` can be validated."""
         if self._proposal and self._proposal[1].end is state:
-            self._adapt(*self._proposal)
-        simulation = None
-        if state.segment is None or state.elapsed == state.segment.duration:
-            simulation = self._simulate(state)
-        left = simulation.duration if simulation else state.segment.duration - state.elapsed  # type: ignore[union-attr]
-        due = [slot for slot in self._plan if slot * self._horizon <= state.time * _SLOTS + self._horizon / 2]
-        changes = {component: frame for slot in sorted(due) for component, frame in self._plan[slot].items()}
+            self._adapt(self._proposal[1])
+        left = state.segment.duration - state.elapsed if state.segment else fmpq(0)
+        simulation = None if left else self._simulate(state)
+        left = simulation.duration if simulation else left
         detail = ""
         for _ in range(8):
             self._deadline.check()
-            duration = left if self._duration * 1.25 >= float(left) else short(self._duration)
+            parts = ceil(float(left) / self._duration - 0.25) if left else 1
+            duration = left if parts <= 1 else short(float(left) / parts, 6)
+            due = [frames for time, frames in self._plan if time <= float(state.time + duration / 2)]
+            changes = {home: frame for frames in due for home, frame in frames.items()}
             try:
                 self._proposal = self._enclose(state, BloatGuess(duration, simulation, changes, ()))
             except FAILURES as failure:
                 detail = str(failure) if isinstance(failure, Undefined) else detail
                 self._duration = float(duration) / 3
+                if not self._duration:
+                    break
             else:
-                self._due = due
+                self._due = len(due)
                 return self._proposal
         raise Stuck(Cause.WIDE, detail)
 
     def shorten(self, step: BloatStep) -> None:
         """The step was not accepted; the next one from the same state is shorter."""
-        self._duration, self._proposal = float(step.end.time - step.start.time) / 3, None
+        self._duration, self._proposal = float(step.duration) / 3, None
 
     def _simulate(self, state: BloatState) -> SimulationGuess:
+        scale = max(1e-300, *(abs(float(ball)) for ball in state.centre))
+        scale *= max(_largest(metric.frame) for metric in state.metrics)
+        finest = 2.0 ** -(24 + 12 * self._effort)
+        tolerance = min(max(self._distance * _EPSILON / scale, finest), 2.0 ** -(10 + 4 * self._effort))
         try:
             self._simulation = validated_step(
-                state.expansion(), state.simulate, self._tolerance, self._horizon - state.time, self._simulation
+                state.expansion(), state.simulate, tolerance, self._horizon - state.time, self._simulation
             )
         except FAILURES as failure:
             raise Stuck(Cause.STALLED, str(failure)) from None
         return self._simulation
 
     def _enclose(self, state: BloatState, guess: BloatGuess) -> tuple[BloatGuess, BloatStep]:
-        _, distances, _ = state.reframed(guess.frames, guess.simulation is not None)
-        needed = [float(distance) * growth for distance, growth in zip(distances, self._growth)]
+        _, distances = state.reframed(guess.frames, guess.simulation is not None)
+        duration = float(guess.duration)
+        needed = [_widest(float(distance), *growth, duration) for distance, growth in zip(distances, self._growth)]
         for attempt in range(4):
             floor = max(needed) * 1e-3 + 1e-290
             if not floor < 1e290:
                 break
-            guess = guess._replace(room=[short(room * 1.02 + floor, 8) for room in needed])
+            guess = guess._replace(room=[short(room * 1.05 + floor, 8) for room in needed])
             try:
                 return guess, state.step(guess)
             except Escaped as escaped:
                 needed = [float(width) * (1 + 0.03 * 4**attempt) for width in escaped.widths]
         raise Escaped("no set S holds the tube", ())
 
-    def _adapt(self, guess: BloatGuess, step: BloatStep) -> None:
-        for slot in self._due:
-            del self._plan[slot]
-        system, duration = self._network.system, float(guess.duration)
-        rates = [float(rate + sum(links.values())) for rate, links in zip(step.rates, step.links)]
-        distance = max(map(float, step.widest))
-        sweep = max(float(side.hi - side.lo) for side in step.simulated)
-        # The simulation's own sweep widens S, and so the rate. Keep it below the bloating.
-        by_sweep = duration * 0.7 * distance / sweep if sweep and system.state_jacobian.places else inf
-        by_rate = 0.15 / max(*rates, *(float(sum(links.values())) for links in step.links), 1e-300)
+    def _adapt(self, step: BloatStep) -> None:
+        for _ in range(self._due):
+            self._plan.popleft()
+        duration, widest = float(step.duration), list(map(float, step.widest))
+        self._distance, loss, added, steepest = max(widest), 0.0, 0.0, -inf
+        for home, slopes in enumerate(step.slopes):
+            rate = own = float(slopes.rate)
+            links = [(float(link), widest[source]) for source, link in slopes.links.items()]
+            spread = 0.0  # how far the rate that was used may be above its mean over the step
+            if trend := step.trends.get(home):
+                first, own, last, bulge, bend = map(float, trend)
+                rate = min(rate, max(own, 2 * last - own) + bulge + bend * widest[home])
+                spread = bulge / 3 + (first + last - 2 * own) / 4 + abs(rate - own) * abs(rate) * duration / 2
+            elif self._network.system.state_jacobian.places:
+                spread = abs(rate - self._growth[home][0]) / 2
+            forcing = sum((link * width for link, width in links), float(step.pushes[home]))
+            spread += (
+                sum(link for link, _ in links)
+                * min(abs(rate) + sum(link for link, _ in links), 1 / duration)
+                * duration
+                / 2
+            )
+            self._growth[home] = rate, forcing
+            self._fastest = max(self._fastest, abs(own))
+            loss, added, steepest = max(loss, spread * duration), max(added, rate - own), max(steepest, rate)
+        allowed = _LOSS / 2**self._effort
+        stretch = min((allowed / loss) ** 0.4, 2) if loss > 0 else 2
         self._duration = min(
-            2 * self._duration, max(by_sweep, self._shortest), by_rate, float(self._horizon) / _SLOTS * 2
+            max(duration * stretch, min(self._duration, duration * 2) * (stretch >= 1)),
+            float(self._horizon) / _FEWEST_STEPS,
+            0.4 / max(steepest, 1e-300),
         )
-        self._growth = [exp(max(rate, 0) * self._duration * 1.1) for rate in rates]
-        for row in step.gains:
-            for j, gain in row.items():
-                if j < len(system.parameters):
-                    low, high = self._network.uncertain[j]
-                    self.blame[system.size + j] += _largest(gain.entries()) * float(high - low) * duration / 2
-        magnitude = max(float(side.magnitude()) for side in step.simulated)
-        if (
-            by_rate < self._shortest / 4
-            and distance > max(4 * self._first_size, 0.1 * magnitude)
-            and system.state_jacobian.places
-        ):
+        self._blame_parameters(step)
+        remaining = float(self._horizon - step.end.time)
+        if steepest > 0 and added * remaining > _RUNAWAY * 2**self._effort * (1 + self._fastest * remaining / 2):
             raise Stuck(Cause.WIDE)
 
+    def _blame_parameters(self, step: BloatStep) -> None:
+        system = self._network.system
+        for slopes in step.slopes:
+            for j, gain in slopes.gains.items():
+                if j < len(system.parameters):
+                    low, high = self._network.uncertain[j]
+                    self.blame[system.size + j] += _largest(gain) * float((high - low) * step.duration) / 2
 
-def _largest(values: Sequence[object]) -> float:
-    return max(abs(float(value)) for value in values)  # type: ignore[arg-type]
+
+def _widest(distance: float, rate: float, forcing: float, duration: float) -> float:
+    exponent = min(rate * duration, 5)
+    return max(
+        distance, exp(exponent) * distance + forcing * duration * (expm1(exponent) / exponent if exponent else 1)
+    )
+
+
+def _largest(matrix: arb_mat) -> float:
+    return max(abs(float(entry)) for entry in matrix.entries())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from flint import fmpq
 
@@ -15,55 +15,50 @@ from rigorous.proof.records import BloatRecord, CellRecord
 from rigorous.proof.system import System
 from rigorous.proof.unsafe import UnsafeSet
 from rigorous.search.attempt import Cause, Job, KeptSteps, Setback, Stuck, no_choice
-from rigorous.search.bloat_steps import BloatStepper, Plan, plan_frames
+from rigorous.search.bloat_steps import BloatStepper
 from rigorous.search.deadline import Deadline
 from rigorous.search.outcome import Settings
 from rigorous.search.partition import components
+from rigorous.search.survey import Plan, plan_frames
+
+_KEPT_PLANS = 64
+_SHARED_LEVELS = 2  # halvings of each side, over which cells share a plan
 
 
 class Bloater:
     def __init__(
         self, system: System, initial: InitialSet, unsafe: UnsafeSet | None, settings: Settings, deadline: Deadline
     ):
-        self.system, self.initial, self._unsafe, self._settings, self._deadline = (
-            system,
-            initial,
-            unsafe,
-            settings,
-            deadline,
-        )
-        self._plans: dict[object, Plan] = {}
+        self.system, self.initial = system, initial
+        self._unsafe, self._settings, self._deadline = unsafe, settings, deadline
+        self._shared_plan = lru_cache(_KEPT_PLANS)(self._plan)
 
     @cached_property
-    def components(self) -> list[list[int]]:
+    def _partition(self) -> list[list[int]]:
         return components(self.system, self.initial)
 
-    def bloat_stepper(self, job: Job) -> BloatStepper:
-        components = self.components if job.method == "compositional" else [list(range(self.system.size))]
-        plan: Plan = {}
-        if job.method != "ldf":
-            nearby = self._representative(job.cell)
-            if (key := (job.method, nearby)) not in self._plans:
-                if len(self._plans) > 64:
-                    self._plans.clear()
-                self._plans[key] = plan_frames(Network(self.system, self.initial, nearby, components), self._deadline)
-            plan = self._plans[key]
-        level = job.effort + len(job.cell.path) // max(len(self.initial.axes), 1)
-        return BloatStepper(Network(self.system, self.initial, job.cell, components), plan, level, self._deadline)
+    def _network(self, method: str, cell: Cell) -> Network:
+        parts = self._partition if method == "compositional" else [list(range(self.system.size))]
+        return Network(self.system, self.initial, cell, parts)
+
+    def _plan(self, method: str, cell: Cell) -> Plan:
+        return [] if method == "ldf" else plan_frames(self._network(method, cell), self._unsafe, self._deadline)
 
     def _representative(self, cell: Cell) -> Cell:
-        """A cube of the cell's size on a coarse grid. Neighbouring cells share it, and so share a plan."""
-        reach, sides = max(cell.half_widths()), []
+        """A cell of about that size on a coarser grid. Neighbouring cells share it, and so share a plan."""
+        level, sides = len(cell.path) // max(len(self.initial.axes), 1), []
         for centre, (low, high) in zip(cell.centre(), self.initial.root.sides):
             if low < high:
-                grid = (high - low) / 2
-                centre = low + grid * (min(((centre - low) / grid).floor(), 1) + fmpq(1, 2)) if cell.path else centre
-            half = min(reach, (high - low) / 2)
+                count = 2 ** max(level - _SHARED_LEVELS, 0)
+                index = max(min(((centre - low) / (high - low) * count).floor(), count - 1), 0)
+                centre = low + (high - low) * (index + fmpq(1, 2)) / count
+            half = (high - low) / 2 ** (level + 1)
             sides.append((centre - half, centre + half))
         return Cell("", tuple(sides))
 
     def attempt(self, job: Job, bits: int, kept: KeptSteps) -> tuple[CellProof, CellRecord] | Setback:
-        stepper = self.bloat_stepper(job)
+        plan = self._shared_plan(job.method, self._representative(job.cell))
+        stepper = BloatStepper(self._network(job.method, job.cell), plan, job.effort, self._deadline)
         proof = CellProof(stepper.start, self.system.horizon, self._unsafe)
         state, guesses, refusals = stepper.start, [], 0
         try:
@@ -93,5 +88,5 @@ class Bloater:
         end, unsafe = step.end, self._unsafe
         given = [*step.box[self.system.size : -1], Interval.between(end.time, end.time)]
         if unsafe and (exhausted or unsafe.box_margin([*end.box(), *given]) is None):
-            inside = unsafe.holds([*map(Interval.around, end.centre()), *given])
+            inside = unsafe.holds([*map(Interval.around, end.centre), *given])
             raise Stuck(Cause.INSIDE if inside else Cause.NEAR)

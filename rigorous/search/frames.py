@@ -1,9 +1,12 @@
-"""Plans the coordinate transformations of `ldf-ct`: which frame to use when, looking ahead along the simulation.
+"""Plans the coordinate transformations of `ldf-ct`: which frame to use when, for one component.
 
 A frame lowers the rate but costs a factor at each change, so the plan is a shortest path through candidate frames.
+Its length is the `demand`: the logarithm of 1 / (the largest distance from which the rest of the proof should succeed).
 """
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat
@@ -12,12 +15,48 @@ from rigorous.search.jets import Floats
 
 _SAMPLES = 8
 _LARGE = 12  # states; past this, fewer candidates
+_CHANGE = 2e-3  # charged for each change, so that none is made for nothing
+
+
+class Outlook(NamedTuple):
+    """What lies ahead of a component, by slot of time."""
+
+    durations: Floats
+    jacobians: Floats
+    hessians: Floats | None  # [slot, centre or radius, flattened]
+    clearances: Floats  # how far the watched states may stray
+    watched: list[int]
+    widths: Floats  # of the cell, halved
+
+
+def plan(outlook: Outlook) -> dict[int, fmpq_mat]:
+    """The frames to change to, by slot. The first frame is the identity."""
+    durations, jacobians = outlook.durations, outlook.jacobians
+    if not (len(durations) and all(np.abs(part).max() < 1e100 for part in outlook[:4] if part is not None)):
+        return {}
+    plain = np.linalg.eigvalsh(jacobians + jacobians.swapaxes(1, 2))[:, -1] / 2
+    if not (plain - np.linalg.eigvals(jacobians).real.max(axis=1)) @ durations > 0.5:
+        return {}
+    frames = _candidates(outlook)
+    path = _shortest_path(frames, outlook)
+    return {slot: _exact(frames[now]) for slot, (now, before) in enumerate(zip(path, [0, *path])) if now != before}
+
+
+def _candidates(outlook: Outlook) -> Floats:
+    jacobians, horizon = outlook.jacobians, outlook.durations.sum()
+    slots, size, _ = jacobians.shape
+    varies = size <= _LARGE and np.ptp(jacobians, axis=0).any()
+    runs = np.array_split(jacobians, min(slots, _SAMPLES)) if varies else []
+    averages = [jacobians.mean(axis=0), *(run.mean(axis=0) for run in runs)]
+    roots = [_square_root(metric) for average in averages for metric in _metrics(average, horizon)]
+    # Halfway between neighbours in time, for gentler changes.
+    return np.array([np.eye(size), *roots, *(_square_root((a + b) @ (a + b)) for a, b in zip(roots[4:], roots[8:]))])
 
 
 def _square_root(metric: Floats) -> Floats:
     """The frame P with P^T P proportional to `metric` and |P^-1| = 1."""
-    values, vectors = np.linalg.eigh((metric + metric.T) / 2)
-    values = np.maximum(values / values.max(), 1e-12)
+    values, vectors = np.linalg.eigh(np.nan_to_num(metric + metric.T, posinf=0, neginf=0))
+    values = np.fmax(values / values.max(), 1e-12)
     return np.asarray((vectors * np.sqrt(values / values.min())) @ vectors.T)
 
 
@@ -33,46 +72,44 @@ def _metrics(jacobian: Floats, horizon: float) -> list[Floats]:
     return [(back.conj().T @ (gram / (2 * slack - decays)) @ back).real for slack in slacks]
 
 
-def _rates(frames: Floats, jacobians: Floats, errors: Floats) -> Floats:
-    """[frame, slot]: the rate at the centre, and a guess at Weyl's term."""
-    inverses = np.linalg.inv(frames)
-    framed = frames[:, None] @ jacobians @ inverses[:, None]
-    rates = np.linalg.eigvalsh(framed + framed.swapaxes(2, 3))[..., -1] / 2
-    spread = abs(frames)[:, None] @ errors @ abs(inverses)[:, None]
-    conditions = np.linalg.norm(frames, 2, axis=(1, 2))
-    weyl = np.linalg.norm(spread + spread.swapaxes(2, 3), axis=(2, 3)) / 2
-    return np.asarray(rates + weyl * np.sqrt(conditions)[:, None])
+def _shortest_path(frames: Floats, outlook: Outlook) -> list[int]:
+    """Backwards in time. From D' = rate D + bend D^2, the reciprocal of D obeys a linear equation."""
+    inverses, durations = np.linalg.inv(frames), outlook.durations[:, None]
+    framed = frames @ outlook.jacobians[:, None] @ inverses
+    growth = np.linalg.eigvalsh(framed + framed.swapaxes(2, 3))[..., -1] / 2 * durations
+    bending = np.log(_bends(frames, inverses, outlook) * durations + 1e-300) + growth / 2
+    stretches = np.linalg.norm(inverses[:, outlook.watched], axis=2).max(axis=1)
+    floors = np.log(stretches / outlook.clearances[:, None])
+    ratios = frames @ inverses[:, None]  # [old, new]
+    changes = np.log(np.linalg.eigvalsh(ratios @ ratios.swapaxes(2, 3))[..., -1]) / 2 + _CHANGE
+    np.fill_diagonal(changes, 0)
+    demands, choices = floors[-1], []
+    for slot in reversed(range(len(durations))):
+        options = changes + demands
+        choices.append(options.argmin(axis=1))
+        demands = np.maximum(np.logaddexp(options.min(axis=1) + growth[slot], bending[slot]), floors[slot])
+    widths = outlook.widths if outlook.widths.any() else np.ones(len(outlook.widths))
+    widths = widths / widths.max()
+    path = [int((demands + np.log(abs(frames @ frames) @ widths @ widths) / 2).argmin())]
+    for choice in reversed(choices[1:]):
+        path.append(int(choice[path[-1]]))
+    return path
 
 
-def plan(jacobians: Floats, errors: Floats, horizon: float) -> dict[int, fmpq_mat]:
-    """The frames to change to, by slot. `jacobians[slot]` is at the simulation; `errors[slot]` is its spread over S."""
-    slots, size, _ = jacobians.shape
-    plain = np.linalg.eigvalsh(jacobians + jacobians.swapaxes(1, 2))[:, -1] / 2
-    if not (plain - np.linalg.eigvals(jacobians).real.max(axis=1)).mean() * horizon > 0.5:
-        return {}
-    runs = np.array_split(jacobians, min(slots, _SAMPLES if size <= _LARGE else 1))
-    averages = [jacobians.mean(axis=0), *(run.mean(axis=0) for run in runs)]
-    roots = [_square_root(metric) for average in averages for metric in _metrics(average, horizon)]
-    frames = np.array([np.eye(size), *roots])
-    if size <= _LARGE:  # halfway between neighbours in time, for gentler changes
-        frames = np.array([*frames, *(_square_root((a + b) @ (a + b)) for a, b in zip(roots[4:], roots[8:]))])
-    growth = _rates(frames, jacobians, errors) * (horizon / slots)
-    changes = np.log(np.linalg.norm(frames[:, None] @ np.linalg.inv(frames), 2, axis=(2, 3))) + 1e-3 * (
-        1 - np.eye(len(frames))
-    )
-    totals, sources = changes[:, 0] + growth[:, 0], []
-    for slot in range(1, slots):
-        options = changes + totals
-        sources.append(options.argmin(axis=1))
-        totals = options.min(axis=1) + growth[:, slot]
-    path = [int(totals.argmin())]
-    for source in reversed(sources):
-        path.append(int(source[path[-1]]))
-    path.reverse()
-    return {
-        slot: _exact(frames[index]) for slot, (index, before) in enumerate(zip(path, [0, *path])) if index != before
-    }
+def _bends(frames: Floats, inverses: Floats, outlook: Outlook) -> Floats:
+    """[slot, frame]: about what the kernel will find."""
+    slots, size, _ = outlook.jacobians.shape
+    if outlook.hessians is None:
+        return np.zeros((slots, len(frames)))
+    centre, radius = (outlook.hessians[:, k].reshape(slots, 1, size, size, size) for k in (0, 1))
+    total = np.zeros((slots, len(frames)))
+    for hessian, frame, back in ((centre, frames, inverses), (radius, abs(frames), abs(inverses))):
+        inner = back[:, None] @ hessian @ back[:, None]
+        tensor = (frame @ inner.reshape(slots, len(frames), size, -1)).reshape(inner.shape)
+        tensor = tensor + tensor.swapaxes(2, 3) + tensor.swapaxes(2, 4)
+        total += np.sqrt((tensor**2).sum(axis=(2, 3, 4))) / 6
+    return total
 
 
 def _exact(frame: Floats) -> fmpq_mat:
-    return fmpq_mat([[fmpq(round(entry * 2**20), 2**20) for entry in row] for row in frame.tolist()])
+    return fmpq_mat([[fmpq(round(entry * 2**12), 2**12) for entry in row] for row in frame.tolist()])
