@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from flint import arb, arb_mat, fmpq
 
 from intervals.exact import finite
-from intervals.matrix import column, diagonal, diagonal_roots, entries, radii, root_up, row_sums
+from intervals.matrix import absolute_row_sums, column, diagonal, diagonal_roots, entries, radii, root_up
 
 
 class Ellipsoid:
@@ -23,6 +23,13 @@ class Ellipsoid:
         """Cauchy-Schwarz: (sum |l_i| r_i)^2 <= (sum r_i) (sum l_i^2 r_i)."""
         sides = [finite(side).abs_upper() for side in half_widths]
         return Ellipsoid(diagonal(sides) * sum(sides, arb(0)))
+
+    @staticmethod
+    def around_segments(rows: arb_mat) -> Ellipsoid:
+        """Holds sum(c_j g_j) for the rows g_j and all |c_j| <= 1. It is `around_sum`, with t_j = |g_j|_1."""
+        sizes = entries(absolute_row_sums(rows))
+        weights = diagonal([size if size.is_zero() else 1 / size for size in sizes])
+        return Ellipsoid(rows.transpose() * (weights * rows) * sum(sizes, arb(0)))
 
     @staticmethod
     def around_sum(terms: Sequence[Ellipsoid]) -> Ellipsoid:
@@ -42,7 +49,7 @@ class Ellipsoid:
         """An ellipsoid around this one with a nearly exact shape, so that rounding errors do not wrap either."""
         symmetric = (self.shape + self.shape.transpose()) * fmpq(1, 2)
         # l^T E l <= sum |E_ij| (l_i^2 + l_j^2) / 2.
-        return Ellipsoid(symmetric.mid() + diagonal(row_sums(radii(symmetric))))
+        return Ellipsoid(symmetric.mid() + diagonal(entries(absolute_row_sums(symmetric - symmetric.mid()))))
 
     def half_widths(self) -> list[arb]:
         return diagonal_roots(self.shape)

@@ -34,8 +34,10 @@ def radii(matrix: arb_mat) -> arb_mat:
     return arb_mat(matrix.nrows(), matrix.ncols(), list(map(arb.rad, matrix.entries())))
 
 
-def row_sums(matrix: arb_mat) -> list[arb]:
-    return entries(matrix * arb_mat(matrix.ncols(), 1, [1] * matrix.ncols()))
+def absolute_row_sums(matrix: arb_mat) -> arb_mat:
+    """A column that bounds each row's sum of absolute values, for every member. FLINT does all the work."""
+    swept = matrix * arb_mat(matrix.ncols(), 1, [arb(0, 1)] * matrix.ncols())
+    return column([finite(ball).abs_upper() for ball in swept.entries()])
 
 
 def entries(matrix: arb_mat) -> list[arb]:

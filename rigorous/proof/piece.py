@@ -50,13 +50,13 @@ class _Errors:
     """How far the features can be from their values on the reference: |gradient . F(s) z|, by the mean value theorem."""
 
     def __init__(self, step: FlowStep, gradients: arb_mat):
-        self._transport, self._gradients = step.transport, gradients
+        self._discrepancy, self._gradients = step.discrepancy, gradients
         self._known: dict[Side, list[arb]] = {}
 
     def during(self, span: Side) -> list[arb]:
         if span not in self._known:
-            directions = self._gradients * self._transport.frame.at(Interval.between(*span).ball())
-            self._known[span] = self._transport.until(span[1]).extent(directions)
+            directions = self._gradients * self._discrepancy.transport.frame.at(Interval.between(*span).ball())
+            self._known[span] = self._discrepancy.extent(directions, span[1])
         return self._known[span]
 
 

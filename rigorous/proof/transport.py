@@ -4,74 +4,94 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from flint import arb_mat, fmpq
+from flint import arb, arb_mat, fmpq
 
-from intervals.ellipsoid import Ellipsoid
 from intervals.exact import epsilon, finite
-from intervals.matrix import absolute, column, entries, identity, radii, row_sums
+from intervals.matrix import absolute, absolute_row_sums, column, diagonal, entries, identity
+from intervals.zonotope import Zonotope
 from rigorous.proof.failure import Unproved
 from rigorous.proof.frame import Frame
 
 
 class Deviation(NamedTuple):
-    """A point of `error`, plus `linear` times the cell's coordinates, where the reference leaves those out."""
+    """A point of `error`, plus one within `box`, plus `linear` times the cell's coordinates.
 
-    error: Ellipsoid
-    linear: arb_mat | None
+    `linear` has columns only where the reference leaves the coordinates out.
+    """
+
+    error: Zonotope
+    box: arb_mat
+    linear: arb_mat
+
+    def half_widths(self) -> arb_mat:
+        """Without the linear part."""
+        return self.error.half_widths + self.box
 
 
 class Forcing(NamedTuple):
-    """What the frame does not follow. `channels` are B's columns, each for an input in [-1, 1]."""
+    """What the frame does not follow. `channels` is B, for inputs in [-1, 1]."""
 
     push: arb_mat
     pull: arb_mat
-    channels: list[arb_mat]
+    channels: arb_mat
 
 
 class Transport:
-    """Writes e = F(s) z. Then z' = G(s) (B u + v), and |v| <= `disturbance` for as long as `forcing` is valid.
-
-    `widths` bounds |e| over the whole step. Raises Unproved when the disturbance cannot be bounded.
-    """
+    """Writes e = F(s) z. Then z' = G(s) (B u + v), where v is w and what the frame's own errors add."""
 
     def __init__(self, frame: Frame, start: Deviation, forcing: Forcing):
-        self.frame = frame
-        self._start = start.error.image(frame.entry)
-        self.linear = None if start.linear is None else frame.entry * start.linear
-        z_widths, turned = column(self._start.half_widths()), column(self._start.image(frame.flow[1]).half_widths())
-        if self.linear is not None:
-            z_widths += column(row_sums(absolute(self.linear)))
-            turned += column(row_sums(absolute(frame.flow[1] * self.linear)))
-        unforced = z_widths + turned + frame.flow_curvature * z_widths
-        inputs = sum(map(absolute, forcing.channels), z_widths * 0)
+        self.frame, self.start, self.forcing = frame, start, forcing
+        self.carried = Deviation(start.error.image(frame.across), frame.across_size * start.box, frame.across * start.linear)
+        self.linear = frame.entry * start.linear
+        """The part of z that is linear in the coordinates."""
+        first, last = (entries(end.half_widths() + absolute_row_sums(end.linear)) for end in (start, self.carried))
+        z_widths = frame.entry_size * start.half_widths() + absolute_row_sums(self.linear)
+        # Along F's chord, |e| is convex in s, so it is largest at one end.
+        self.unforced = column(list(map(arb.max, first, last))) + frame.flow_bend * z_widths
+        self.inputs = absolute_row_sums(forcing.channels)
         # With m bounding |B u + v|: z moves by at most back_size m, and e by at most response m.
-        response = frame.flow_size * frame.back_size
-        self.gain = forcing.pull * response + frame.residual * frame.back_size + frame.mismatch
-        self.from_frame = frame.residual * z_widths + frame.mismatch * inputs
-        self.from_pull = forcing.pull * unforced
-        self.disturbance = _supersolution(
-            forcing.push + self.from_pull + frame.residual * z_widths + self.gain * inputs, self.gain
-        )
-        total = self.disturbance + inputs
-        self.widths = [finite(width).upper() for width in entries(unforced + response * total)]
-        segments = [Ellipsoid(channel * channel.transpose()) for channel in forcing.channels]
-        self._source = Ellipsoid.around_sum([Ellipsoid.around_box(entries(self.disturbance)), *segments])
-        self._curved = Ellipsoid.around_box(entries(frame.back_curvature * total))
+        self.gain = forcing.pull * frame.response + frame.feedback
+        self.from_frame, self.from_pull = frame.residual * z_widths, forcing.pull * self.unforced
+        self.source = forcing.push + self.from_pull + self.from_frame + self.gain * self.inputs
 
-    def until(self, s: fmpq) -> Ellipsoid:
-        """Holds z, less its linear part, at every time up to s."""
-        length, slope = s + 1, self.frame.back_slope
-        # Cauchy-Schwarz in time: the integral of (I + G_1 s) w lies in `length` times the integral of the shapes.
-        mean = self._source.image(self.frame.flow[0] + slope * ((s - 1) / 2))
-        gathered = (mean.shape + self._source.image(slope).shape * (length * length / 12)) * (length * length)
-        return Ellipsoid.around_sum([self._start, Ellipsoid(gathered), self._curved])
+
+class Discrepancy:
+    """Bounds on e for as long as `bending` bounds the part of w that the forcing leaves out.
+
+    `disturbance` bounds |v| and `widths` bounds |e|, over the whole step. Raises Unproved when none is found.
+    """
+
+    def __init__(self, transport: Transport, bending: arb_mat):
+        self.transport, self.bending = transport, bending
+        self.disturbance = _supersolution(transport.source + bending, transport.gain)
+        self._total = self.disturbance + transport.inputs
+        widths = transport.unforced + transport.frame.response * self._total
+        self.widths = [finite(width).upper() for width in entries(widths)]
+
+    def extent(self, directions: arb_mat, s: fmpq) -> list[arb]:
+        """For each row l, a bound on |l . z| at every time up to s, without z's linear part."""
+        frame, start, channels = self.transport.frame, self.transport.start, self.transport.forcing.channels
+        entering = directions * frame.entry
+        extent = start.error.extent(entering) + absolute(entering) * start.box
+        late = (s + 1) ** 2 / 4  # G's chord is a mean of its ends; these are the integrals of their weights
+        for end, weight in zip(frame.back_ends, (s + 1 - late, late)):
+            turned = directions * end
+            extent += (absolute(turned) * self.disturbance + absolute_row_sums(turned * channels)) * weight
+        return entries(extent + absolute(directions) * (frame.back_bend * self._total))
 
     def end(self) -> Deviation:
-        error = self.until(fmpq(1)).image(self.frame.exit)
-        if self.linear is None:
-            return Deviation(error, None)
-        linear = self.frame.exit * self.linear
-        return Deviation(Ellipsoid.around_sum([error, Ellipsoid.around_box(row_sums(radii(linear)))]), linear.mid())
+        """Along G's chord, all the forcing acts as one kick at the step's start and one at its end."""
+        frame, carried, channels = self.transport.frame, self.transport.carried, self.transport.forcing.channels
+        kick = self.disturbance + frame.mismatch * self._total
+        segments = [frame.across * diagonal([side.upper() for side in entries(self.transport.start.box + kick)])]
+        if channels.ncols():
+            segments += [frame.across * channels, channels]
+        error = carried.error
+        for columns in segments:
+            error = error.plus(columns.transpose())
+        (error, rounding), linear = error.settled(), carried.linear.mid()
+        bend = frame.exit_size * (frame.back_bend * self._total)
+        return Deviation(error, kick + bend + rounding + absolute_row_sums(carried.linear - linear), linear)
 
 
 def _supersolution(source: arb_mat, gain: arb_mat) -> arb_mat:
@@ -79,6 +99,6 @@ def _supersolution(source: arb_mat, gain: arb_mat) -> arb_mat:
     floor = sum(entries(source), epsilon(-4096)) * epsilon(16).min(fmpq(1, 64))
     wanted = source * fmpq(129, 128) + column([floor] * source.nrows())
     guess = (identity(gain.nrows()) - gain * fmpq(129, 128)).solve(wanted, nonstop=True, algorithm="approx").mid()
-    if not all(bound > 0 and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
+    if not all(0 < bound and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
         raise Unproved("the discrepancy feeds on itself: no bound on the disturbance holds over the step")
     return column(list(map(finite, entries(guess))))

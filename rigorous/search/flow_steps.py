@@ -13,6 +13,7 @@ from intervals.exact import Undefined
 from intervals.matrix import entries
 from rigorous.proof.failure import FAILURES, Escaped, Unproved
 from rigorous.proof.flowpipe import FlowGuess, FlowState, FlowStep, Pipe, Reference, ReferenceGuess
+from rigorous.proof.transport import Discrepancy
 from rigorous.search.attempt import Cause, Stuck, short
 from rigorous.search.collocation import Collocation, Diverged, Sketch, rounded
 from rigorous.search.deadline import Deadline
@@ -71,6 +72,7 @@ class FlowStepper:
         self._defect_rate = 0.0
         self.blame = np.zeros(pipe.coordinates)
         self.log = []
+        self._bending = arb_mat(system.size, 1)
         self._effort, self.error, self._widest_spread = effort, 0.0, self.spread
 
     def advance(self, state: FlowState) -> tuple[FlowGuess, FlowStep]:
@@ -124,34 +126,33 @@ class FlowStepper:
         return float(max(wanted, self._unavoidable_rate * duration, 3e-16 * magnitude))
 
     def _enclose(self, state: FlowState, reference: Reference, sketch: Sketch) -> tuple[FlowGuess, FlowStep]:
+        """Guesses S from the tube's width without the field's bending, and widens it until it holds."""
+        transport = reference.transport(self._frame_order)
+        needed = _floats(Discrepancy(transport, self._bending).widths)
         spreads = abs(sketch.curves[:, :, 1:]).sum(axis=(1, 2))
-        needed = self.widths * 1.3 + 8 * _floats(reference.defects + reference.jumps).reshape(2, -1).sum(axis=0)
-        if not self._pipe.system.state_jacobian.places:
-            needed += 1e30 * (1 + needed.max())  # S costs nothing
-        for attempt in range(4):
-            room = np.maximum(needed + 0.01 * needed.max(), 0.02 * spreads) + 1e-7 * self._magnitude
+        for attempt in range(5):
+            # The bending of a room this far below the spread is lost in the pull.
+            room = needed * (1.02 + 0.03 * 2**attempt) + np.minimum(0.1 * np.sqrt(spreads * needed), needed)
+            room += 1e-3 * needed.max() + 1e-300
             if not room.max() < 1e300:
                 break
-            guess = FlowGuess(reference.guess, self._frame_order, [short(r * 1.07, 5) for r in room.tolist()])
+            guess = FlowGuess(reference.guess, self._frame_order, [short(r, 8) for r in room.tolist()])
             try:
                 return guess, state.step(guess)
             except Escaped as escaped:
-                needed = _floats(escaped.widths) * 1.2
-            except Unproved:
-                if attempt or self._frame_order >= _MAX_FRAME_ORDER or self._longest:
-                    raise
-                self._frame_order += 2
+                needed = _floats(escaped.widths)
         raise Unproved("no set S holds the tube")
 
     def _adapt(self, step: FlowStep, sketch: Sketch, tolerance: float, time_error: float, defect: float) -> None:
-        transport, duration = step.transport, float(step.reference.guess.duration)
+        transport, duration = step.discrepancy.transport, float(step.reference.guess.duration)
         self._longest = max(self._longest, duration)
-        self.widths = _floats(transport.widths)
+        self._bending = step.discrepancy.bending
+        self.widths = _floats(step.discrepancy.widths)
         self.spread = float(abs(self._ends[:, 1:]).sum(axis=1).max())
         self._magnitude = max(float(abs(self._ends[:, 0]).max()), self._magnitude / 2, 1e-280)
         self._widest_spread = max(self._widest_spread, self.spread)
-        self.error = max(map(float, step.end.deviation.error.half_widths()))
-        pulled, framed = (max(map(float, entries(v))) for v in (transport.from_pull, transport.from_frame))
+        self.error = max(map(float, entries(step.end.deviation.half_widths())))
+        pulled, framed = (max(map(float, entries(v))) for v in (transport.from_pull + self._bending, transport.from_frame))
         truncated = defect > 2 * tolerance + 6 * time_error
         self._adapt_degree(sketch, tolerance, truncated)
         at_limit = self._degree == self.degree_limit
@@ -160,7 +161,7 @@ class FlowStepper:
         )
 
         frame = transport.frame
-        mismatch = _growth(frame.mismatch, transport.disturbance)
+        mismatch = _growth(frame.mismatch, step.discrepancy.disturbance)
         allowed = (
             0.2 * (pulled + max(defect, tolerance))
             + 1e-3 * self.widths.max() * bool(self._pipe.system.inputs) * duration / self._horizon
@@ -170,8 +171,8 @@ class FlowStepper:
         elif framed < allowed / 20 and mismatch < 0.002:
             self._frame_order = max(self._frame_order - 1, 2)
 
-        gain = _growth(transport.gain, transport.disturbance)
-        stretch = _growth(frame.flow_size, transport.disturbance)
+        gain = _growth(transport.gain, step.discrepancy.disturbance)
+        stretch = _growth(frame.flow_size, step.discrepancy.disturbance)
         by_gain = (_GAIN / (gain + 1e-9)) ** 0.7
         by_stretch = log2(self._stretch_limit) / max(log2(max(stretch, 1)), 1e-9)
         by_error = min(by_gain, by_stretch, 1 if framed > 3 * allowed and self._frame_order < _MAX_FRAME_ORDER else 2)
