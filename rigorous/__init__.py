@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from rigorous.api import verify as verify
     from rigorous.certificate.checking import CheckResult as CheckResult
     from rigorous.certificate.writing import Certificate as Certificate
+    from rigorous.local_discrepancy import Discrepancy as Discrepancy
+    from rigorous.local_discrepancy import discrepancy as discrepancy
     from rigorous.model.errors import InputError as InputError
     from rigorous.model.problem import Problem as Problem
     from rigorous.opening import check as check
@@ -22,8 +24,6 @@ if TYPE_CHECKING:
     from rigorous.results import Enclosure as Enclosure
     from rigorous.results import Result as Result
     from rigorous.results import Witness as Witness
-    from rigorous.search.local_discrepancy import Discrepancy as Discrepancy
-    from rigorous.search.local_discrepancy import discrepancy as discrepancy
     from rigorous.tube import Tube as Tube
 
 __version__ = "0.1.0"
@@ -33,11 +33,11 @@ _EXPORTS = {
     "api": ("reach", "simulate", "verify"),
     "certificate.checking": ("CheckResult",),
     "certificate.writing": ("Certificate",),
+    "local_discrepancy": ("Discrepancy", "discrepancy"),
     "model.errors": ("InputError",),
     "model.problem": ("Problem",),
     "opening": ("check", "load"),
     "results": ("Enclosure", "Result", "Witness"),
-    "search.local_discrepancy": ("Discrepancy", "discrepancy"),
     "tube": ("Tube",),
 }
 

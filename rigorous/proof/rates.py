@@ -166,7 +166,7 @@ def _bend(metric: Metric, hessian: arb_mat) -> arb:
     tensor = back * _turned(back * _turned(metric.frame * hessian))
     turned = _turned(tensor)
     # The cubic form is the same for every order of the indices, so it is that of their mean.
-    return norm(tensor + turned + _turned(turned), _ROUGH // 2) * fmpq(1, 6)
+    return norm((tensor + turned + _turned(turned)).transpose(), _ROUGH) * fmpq(1, 6)
 
 
 def _turned(tensor: arb_mat) -> arb_mat:
