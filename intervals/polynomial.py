@@ -70,6 +70,7 @@ space = cache(Space)
 
 
 def _exponent(size: arb) -> int:
+    """About log2. Raises Undefined past what can be written out."""
     value = midpoint(size)
     return int(value.p.bit_length() - value.q.bit_length())
 
@@ -82,10 +83,11 @@ def coefficient_sum(part: fmpz_mpoly) -> fmpz:
 class Polynomial:
     """Stands for every function within `radius` of `unit * sum(parts)` on the unit cube."""
 
-    __slots__ = ("_sums", "parts", "radius", "space", "unit")
+    __slots__ = ("_argument", "_sums", "parts", "radius", "space", "unit")
 
     def __init__(self, space: Space, parts: list[fmpz_mpoly], unit: fmpq, radius: arb, sums: list[fmpz] | None = None):
         self.space, self.parts, self.unit, self.radius, self._sums = space, parts, unit, radius, sums
+        self._argument: _Argument | None = None
 
     def sums(self) -> list[fmpz]:
         if self._sums is None:
@@ -203,30 +205,52 @@ class Polynomial:
 
     def _compose(self, image: Interval, function: Callable[[Series], Series]) -> Polynomial:
         """Taylor's theorem about the constant term, or just `image`, the function's range, if that is tighter."""
-        space, span = self.space, self.range()
-        constant = self.parts[0][(0,) * (space.coordinates + 1)]
-        centre = arb(constant * self.unit)
-        taylor, error = _taylor_polynomial(function, centre, span, self.size(1) + self.radius, space)
-        flat = space.constant(image.ball())
+        space, flat = self.space, self.space.constant(image.ball())
+        argument = self._argument = self._argument or _Argument(self)
+        taylor, error = _taylor_polynomial(function, argument.centre, self.range(), self.size(1) + self.radius, space)
         if not error < flat.radius:
             return flat
-        # The argument is centre + drift + spread. Powers of the drift, which depends on s alone, are cheap.
-        drift = Polynomial(space, [self.parts[0] - constant], self.unit, _ZERO)
-        spread = Polynomial(space, [space.zero, *self.parts[1:]], self.unit, self.radius)._shortened()
-        powers = [drift]
-        while len(powers) < taylor.degree():
-            powers.append(powers[-1] * drift)
-        derivatives = [taylor]
+        spread, derivatives = argument.spread, [taylor]
         for k in range(1, space.degree + 2):
             derivatives.append(derivatives[-1].derivative() * fmpq(1, k))
         # Lagrange's remainder in the spread, for the polynomial `taylor`.
         majorant = arb_poly([abs(c) for c in derivatives.pop().coeffs()])
-        result = space.constant(majorant(drift.size() + spread.size() + spread.radius) * _UNIT_BALL)
+        result = space.constant(majorant(argument.drift.size() + spread.size() + spread.radius) * _UNIT_BALL)
         for k, derivative in reversed(list(enumerate(derivatives))):
             higher = spread._product(result, space.degree - k)
-            result = Polynomial.linear([_ONE, _ONE], [_evaluate(derivative, powers), higher], _NONE)
+            result = Polynomial.linear([_ONE, _ONE], [argument.at_drift(derivative), higher], _NONE)
         result = result._shortened().within(space, error)
         return result if result.radius < flat.radius else flat
+
+
+class _Argument:
+    """A polynomial as centre + drift + spread, where the drift depends on s alone, so that its powers are cheap."""
+
+    def __init__(self, polynomial: Polynomial):
+        space, (first, *rest), unit = polynomial.space, polynomial.parts, polynomial.unit
+        constant = first[(0,) * (space.coordinates + 1)]
+        self.centre = arb(constant * unit)
+        self.drift = Polynomial(space, [first - constant], unit, _ZERO)
+        self.spread = Polynomial(space, [space.zero, *rest], unit, polynomial.radius)._shortened()
+        self._last = space.constant(arb(1))
+        self._powers: list[tuple[fmpz_mpoly, arb, arb, arb]] = []
+
+    def at_drift(self, polynomial: arb_poly) -> Polynomial:
+        space, coefficients = self.drift.space, polynomial.coeffs()
+        while len(self._powers) < len(coefficients):
+            power = self._last = self._last * self.drift if self._powers else self._last
+            self._powers.append((power.parts[0], arb(power.unit), arb(power.sums()[0]), power.radius))
+        terms = [(c * unit, part, mass) for c, (part, unit, mass, _) in zip(coefficients, self._powers)]
+        error = sum((abs(c) * radius for c, (*_, radius) in zip(coefficients, self._powers)), _ZERO)
+        # Each weight is rounded to a multiple of one unit, fine enough for the longest integers among the powers.
+        size = sum((abs(weight) * mass for weight, _, mass in terms), _NEGLIGIBLE)
+        exponent = _exponent(size) - 2 * space.bits - 24
+        total, lost, scale = space.zero, _ZERO, arb((1, -exponent))
+        for weight, part, mass in terms:
+            scaled = weight * scale
+            whole = scaled.mid().floor().mid().fmpz()
+            total, lost = total + part * whole, lost + abs(scaled - whole) * mass
+        return Polynomial(space, [total], fmpq(2) ** exponent, error + lost / scale)._shortened()
 
 
 def _taylor_polynomial(
@@ -246,13 +270,3 @@ def _taylor_polynomial(
         if error <= enough:
             break
     return arb_poly(at_centre[:order]), error
-
-
-def _evaluate(polynomial: arb_poly, powers: Sequence[Polynomial]) -> Polynomial:
-    """`polynomial` at x, given x, x^2, and so on."""
-    space = powers[0].space
-    constant, *rest = [space.constant(coefficient) for coefficient in polynomial.coeffs() or [_ZERO]]
-    weights = [c.unit if c.parts[0] else _NONE for c in rest]
-    error = sum((c.radius * (power.size() + power.radius) for c, power in zip(rest, powers)), _ZERO)
-    total = Polynomial.linear([_ONE, *weights], [constant, *powers[: len(rest)]], _NONE)
-    return total._shortened().within(space, error)

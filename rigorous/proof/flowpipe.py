@@ -22,7 +22,7 @@ from rigorous.proof.transport import Deviation, Discrepancy, Forcing, Transport
 
 _ZERO, _UNIT_BALL, _ONE, _NONE = arb(0), arb(0, 1), fmpq(1), fmpq(0)
 import os
-_JD = int(os.environ.get('JD', 0))
+_JD = int(os.environ.get('JD', 1))
 _JACOBIAN_BITS = 30
 
 

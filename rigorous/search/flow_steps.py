@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from math import ceil, comb, log2, log10
+from math import ceil, comb, log, log2, log10
 
 import numpy as np
 from flint import arb, arb_mat
@@ -21,8 +21,8 @@ from rigorous.search.jets import Floats
 
 K = lambda name, default: float(os.environ.get(name, default))
 _MAX_DEGREE, _MAX_ORDER, _MAX_FRAME_ORDER = 10, 14, 24
-_GAIN, _ACC, _ORD, _TT, _PULL = K("GAIN", 0.25), K("ACC", 1e-3), K("ORD", 0), K("TT", 0.3), K("PULL", 0.1)
-_BUDGET, _GROW, _STRETCH = K("BUDGET", 150), K("GROW", 4), K("STRETCH", 12)
+_GAIN, _ACC, _ORD, _TT, _PULL = K("GAIN", 0.1), K("ACC", 1e-4), K("ORD", 0), K("TT", 0.3), K("PULL", 0.1)
+_BUDGET, _GROW, _STRETCH = K("BUDGET", 700), K("GROW", 4), K("STRETCH", 12)
 
 
 def degree_limit(coordinates: int, effort: int) -> int:
@@ -98,7 +98,7 @@ class FlowStepper:
                 rate = defect / (float(duration) or 1)
                 # A defect that the floats did not foresee may be a feature between the nodes. See if it shrinks.
                 if (
-                    defect > 30 * tolerance
+                    defect > 30 * tolerance + _top_mass(sketch)
                     and rate > 8 * self._defect_rate
                     and not (too_rough and rate > too_rough / 2)
                     and duration
@@ -169,11 +169,11 @@ class FlowStepper:
         if framed > allowed or mismatch > 0.02:
             self._frame_order = min(self._frame_order + 1 + (framed > 30 * allowed), _MAX_FRAME_ORDER)
         elif framed < allowed / 20 and mismatch < 0.002:
-            self._frame_order = max(self._frame_order - 1, 2)
+            self._frame_order = max(self._frame_order - 1, int(K('FO', 3)))
 
         gain = _growth(transport.gain, step.discrepancy.disturbance)
         stretch = _growth(frame.flow_size, step.discrepancy.disturbance)
-        by_gain = (_GAIN / (gain + 1e-9)) ** 0.7
+        by_gain = (_GAIN * K('GE', 0.6) ** self._effort / (gain * (gain + log(max(stretch, 1))) + 1e-9)) ** 0.4
         by_stretch = log2(self._stretch_limit) / max(log2(max(stretch, 1)), 1e-9)
         by_error = min(by_gain, by_stretch, 1 if framed > 3 * allowed and self._frame_order < _MAX_FRAME_ORDER else 2)
         by_time = 0.95 * (tolerance / (time_error + 1e-300)) ** (1 / self._order)
@@ -232,12 +232,17 @@ class FlowStepper:
         return not self._pipe.system.inputs and self.error > max(0.25 * self._widest_spread, 1e-3 * self._magnitude)
 
     def effort_helps(self) -> bool:
-        return self._effort < K("TOP", 2)
+        return self._effort < K("TOP", 1)
 
     def _require_hope(self, duration: float, detail: str) -> None:
         """Once the error rivals the set and shortens the steps, it feeds on itself."""
         if self.widths.max() > max(0.5 * self.spread, 1e-4 * self._magnitude) and duration < self._longest / 8:
             raise Stuck(Cause.WIDE, detail)
+
+
+def _top_mass(sketch: Sketch) -> float:
+    """The slope's terms of the highest degree: more than what the cut at that degree leaves out."""
+    return float(abs(sketch.slopes[:, :, sketch.basis.ends[-2] :]).sum(axis=(1, 2)).max()) if sketch.basis.degree else 0
 
 
 def _time_error(sketch: Sketch) -> float:
