@@ -53,6 +53,9 @@ class Processes:
             rank, jobs = self._jobs.get()
             if self._closed:
                 break
+            if worker and not worker.is_alive():  # it died while idle, through no fault of this job
+                worker.close()
+                worker = None
             try:
                 worker = worker or self._hire()
                 answer = worker.attempt(*jobs)

@@ -68,6 +68,9 @@ class Worker:
             raise Lost(f"Its process {ending}.") from None
         return answer
 
+    def is_alive(self) -> bool:
+        return self._process.poll() is None
+
     def kill(self) -> None:
         self._process.kill()
 
