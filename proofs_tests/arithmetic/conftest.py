@@ -1,0 +1,1 @@
+from ball_oracles import spare_digits as spare_digits
