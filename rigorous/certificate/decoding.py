@@ -95,9 +95,9 @@ def _monomials(value: object) -> list[_Exponents]:
     return monomials
 
 
-def _flow_step(value: object, monomials: list[_Exponents], coordinates: int) -> tuple[FlowGuess, list[int]]:
-    duration, degree, order, bits, frame_order, room, axes, curves = members(
-        value, "the step", "duration", "degree", "order", "bits", "frame_order", "room", "axes", "curves"
+def _flow_step(value: object, monomials: list[_Exponents], coordinates: int) -> tuple[FlowGuess, dict[str, int]]:
+    duration, degree, order, bits, frame_order, room, halvings, curves = members(
+        value, "the step", "duration", "degree", "order", "bits", "frame_order", "room", "halvings", "curves"
     )
     reference = ReferenceGuess(
         rational(duration, "duration"),
@@ -109,7 +109,7 @@ def _flow_step(value: object, monomials: list[_Exponents], coordinates: int) -> 
     if fmpz.bin_uiui(coordinates + degree, degree) * order > MAX_TERMS:
         raise Malformed(f"with this degree and order, a product is past the limit of {MAX_TERMS:,} terms")
     guess = FlowGuess(reference, bounded(frame_order, "frame_order", 1, MAX_ORDER), _rationals(room, "room"))
-    return guess, _indices(axes, "axes")
+    return guess, values.axes_by_path(halvings, "halvings")
 
 
 def _curve(value: object, monomials: list[_Exponents]) -> Curve:

@@ -29,7 +29,10 @@ class Packed:
         self._text = json.dumps(value, separators=(",", ":"), default=lambda _: None)
 
     def unpacked(self) -> object:
-        return json.loads(self._text)
+        try:
+            return json.loads(self._text)
+        except RecursionError:
+            raise Malformed(NESTED_TOO_DEEP) from None
 
 
 def file_content(path: FilePath) -> bytes:

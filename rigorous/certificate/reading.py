@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from rigorous.model.problem import Problem
 from rigorous.model.toml_file import parse_toml
 from rigorous.proof.cover import InitialSet
 from rigorous.proof.records import CellRecord, WitnessRecord
-from rigorous.proof.replay import MAX_HALVINGS, cell_name
+from rigorous.proof.replay import cell_name
 from rigorous.proof.system import System
 
 _HEADING = ("format", "verdict", "method", "problem")
@@ -83,19 +82,9 @@ def _require_known_format(document: dict[str, Any]) -> None:
 
 
 def _cover(problem: Problem, splits: object, proofs: object) -> CoverRecord:
-    axes = {path: values.integer(axis, "a split's axis") for path, axis in _by_path(splits, "splits").items()}
-    cells = _Cells(_by_path(proofs, "cells"), len(InitialSet(System(problem)).axes))
+    axes = values.axes_by_path(splits, "splits")
+    cells = _Cells(values.by_path(proofs, "cells"), len(InitialSet(System(problem)).axes))
     for path in cells:
         with values.inside(cell_name(path)):
             deque(cells[path].steps, maxlen=0)
     return CoverRecord(axes, cells)
-
-
-def _by_path(value: object, name: str) -> dict[str, Any]:
-    found = values.mapping(value, name)
-    for path in found:
-        if not re.fullmatch("[01]*", path):
-            raise values.wrong_kind(path, f"a key of {name}", "a path of 0s and 1s")
-        if len(path) > MAX_HALVINGS:
-            raise Malformed(f"a cell is halved past the limit of {MAX_HALVINGS:,} times")
-    return found

@@ -15,6 +15,7 @@ from rigorous.certificate.limits import MAX_RATIONAL_DIGITS
 from rigorous.model.errors import InputError, brief
 from rigorous.model.expression import Expr
 from rigorous.model.parser import parse_number
+from rigorous.proof.cover import MAX_HALVINGS
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 
@@ -47,6 +48,20 @@ def members(value: object, name: str, *keys: str) -> list[Any]:
     if len(found) > len(keys):
         raise Malformed(f'{name} has the unknown key "{brief(next(key for key in found if key not in keys))}"')
     return [found[key] for key in keys]
+
+
+def by_path(value: object, name: str) -> dict[str, Any]:
+    found = mapping(value, name)
+    for path in found:
+        if path.strip("01"):
+            raise wrong_kind(path, f"a key of {name}", "a path of 0s and 1s")
+        if len(path) > MAX_HALVINGS:
+            raise Malformed(f"a path in {name} is past the limit of {MAX_HALVINGS:,} halvings")
+    return found
+
+
+def axes_by_path(value: object, name: str) -> dict[str, int]:
+    return {path: integer(axis, f"an axis in {name}") for path, axis in by_path(value, name).items()}
 
 
 def array(value: object, name: str) -> list[Any]:

@@ -76,7 +76,7 @@ def encode_cell(record: CellRecord) -> str:
     """The JSON text of one cell's proof."""
     if isinstance(record, FlowRecord):
         monomials = _monomials(record)
-        steps = [_flow_step(guess, axes, monomials) for guess, axes in record.steps]
+        steps = [_flow_step(guess, halvings, monomials) for guess, halvings in record.steps]
         return _json({"kind": "flow", "precision": record.precision, "monomials": monomials, "steps": steps})
     components, steps = list(map(list, record.components)), list(map(_bloat_step, record.steps))
     return _json({"kind": "bloat", "precision": record.precision, "components": components, "steps": steps})
@@ -116,7 +116,7 @@ def _monomials(record: FlowRecord) -> _Monomials:
     return list(map(sorted, used))
 
 
-def _flow_step(guess: FlowGuess, axes: Sequence[int], monomials: _Monomials) -> dict[str, object]:
+def _flow_step(guess: FlowGuess, halvings: Mapping[str, int], monomials: _Monomials) -> dict[str, object]:
     reference = guess.reference
     return {
         "duration": str(reference.duration),
@@ -125,7 +125,7 @@ def _flow_step(guess: FlowGuess, axes: Sequence[int], monomials: _Monomials) -> 
         "bits": reference.bits,
         "frame_order": guess.frame_order,
         "room": list(map(str, guess.room)),
-        "axes": list(axes),
+        "halvings": dict(halvings),
         "curves": [_curve(curve, monomials) for curve in reference.curves],
     }
 

@@ -13,6 +13,8 @@ from rigorous.model.constants import bounds
 from rigorous.proof.failure import Unproved
 from rigorous.proof.system import Side, System, outer_side
 
+MAX_HALVINGS = 1_000  # that lead to one cell of a cover, or to one piece of a step, in a certificate
+
 
 class Cell(NamedTuple):
     """A box of initial states and parameter values. `path` has a 0 or 1 for each halving that led to it."""

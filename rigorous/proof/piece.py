@@ -61,10 +61,15 @@ class _Errors:
 
 
 class Piece:
-    """The solutions from `cell` while the step's time s is in `span`. Axis 0 is time; axis k is coordinate k."""
+    """The solutions from `cell` while the step's time s is in `span`. Axis 0 is time; axis k is coordinate k.
 
-    def __init__(self, step: FlowStep, span: Side, cell: Cell, patches: Sequence[Patch | None], errors: _Errors):
-        self.step, self.span, self.cell, self.patches, self.errors = step, span, cell, patches, errors
+    `path` has a 0 or 1 for each halving that led to it from the whole step.
+    """
+
+    def __init__(
+        self, step: FlowStep, span: Side, cell: Cell, patches: Sequence[Patch | None], errors: _Errors, path: str = ""
+    ):
+        self.step, self.span, self.cell, self.patches, self.errors, self.path = step, span, cell, patches, errors, path
 
     @staticmethod
     def whole(step: FlowStep, features: Sequence[Feature]) -> Piece:
@@ -83,8 +88,8 @@ class Piece:
         cells = self.cell.halves(initial.axes[axis - 1]) if axis else (self.cell, self.cell)
         patches = zip(*(patch.halves(axis) if patch else (None, None) for patch in self.patches))
         return [
-            Piece(self.step, span, cell, half, self.errors)
-            for span, cell, half in zip(spans, cells, patches)
+            Piece(self.step, span, cell, half, self.errors, self.path + digit)
+            for span, cell, half, digit in zip(spans, cells, patches, "01")
             if not (axis and initial.misses(cell))
         ]
 

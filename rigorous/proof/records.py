@@ -1,6 +1,6 @@
 """A proof as plain exact data: the guesses that the kernel accepted, and none of the bounds that it derived."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rigorous.proof.discrepancy import BloatGuess, SimulationGuess
@@ -11,11 +11,11 @@ from rigorous.proof.witness import Start
 class FlowRecord(NamedTuple):
     """One cell by `auto`. It starts from `Pipe.start(degree of the first reference)`.
 
-    With each step go the axes that the chooser gave, in the order asked.
+    With each step goes the axis of each piece that was halved, by its path.
     """
 
     precision: int
-    steps: Sequence[tuple[FlowGuess, Sequence[int]]]
+    steps: Sequence[tuple[FlowGuess, Mapping[str, int]]]
 
 
 class BloatRecord(NamedTuple):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 
 from flint import fmpq
 
@@ -20,7 +21,6 @@ from rigorous.proof.system import System
 from rigorous.proof.unsafe import UnsafeSet
 from rigorous.proof.witness import Trajectory, require_admissible
 
-MAX_HALVINGS = 1_000  # that lead to one cell of the cover, and to one piece of a step
 _SHOWN_DIGITS = 6
 
 
@@ -62,13 +62,11 @@ def replay_cell(
     name = cell_name(cell.path)
     with _placed(name), precision(record.precision):
         proof = CellProof(_start(system, initial, cell, record), system.horizon, target)
-    steps = record.steps if isinstance(record, FlowRecord) else ((guess, ()) for guess in record.steps)
-    for number, (guess, axes) in enumerate(steps, 1):
+    steps = record.steps if isinstance(record, FlowRecord) else ((guess, {}) for guess in record.steps)
+    for number, (guess, halvings) in enumerate(steps, 1):
         with _placed(f"{name}, step {number} (from t = {_down(proof.state.time)})"), precision(record.precision):
-            step, chooser = _step(proof.state, guess), _RecordedChooser(axes)
-            proof.accept(step, chooser)
-            if target and chooser.unused:
-                raise Unproved("the step lists more halvings than its pieces need")
+            step = _step(proof.state, guess)
+            proof.accept(step, partial(_recorded_axis, halvings))
         yield step
     with _placed(f"{name}, after step {len(record.steps)} (at t = {_down(proof.state.time)})"):
         return proof.conclude()
@@ -127,23 +125,13 @@ def _require_fitting_curves(guess: FlowGuess, coordinates: int) -> None:
             raise Unproved(f"a curve is not a polynomial in the time and the cell's {coordinates} coordinates")
 
 
-class _RecordedChooser:
-    """Gives the recorded axes, in order."""
-
-    def __init__(self, axes: Sequence[int]):
-        self.unused = list(reversed(axes))
-
-    def __call__(self, piece: Piece) -> int:
-        if not self.unused:
-            first, last = piece.times()
-            raise Unproved(
-                "the tube is not proved to miss the unsafe set"
-                f" for t in [{_down(first)}, {decimal_up(last, _SHOWN_DIGITS)}]"
-            )
-        in_time = (2 / (piece.span[1] - piece.span[0])).p.bit_length() - 1
-        if in_time + len(piece.cell.path) - len(piece.step.start.cell.path) >= MAX_HALVINGS:
-            raise Unproved(f"a piece is halved past the limit of {MAX_HALVINGS:,} times")
-        return self.unused.pop()
+def _recorded_axis(halvings: Mapping[str, int], piece: Piece) -> int:
+    """Halvings that no piece needs are ignored, so that a kernel with tighter bounds accepts the same records."""
+    if piece.path not in halvings:
+        first, last = piece.times()
+        span = f"[{_down(first)}, {decimal_up(last, _SHOWN_DIGITS)}]"
+        raise Unproved(f"the tube is not proved to miss the unsafe set for t in {span}")
+    return halvings[piece.path]
 
 
 @contextmanager

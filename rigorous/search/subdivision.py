@@ -9,6 +9,7 @@ from intervals.patch import Patch
 from intervals.polynomial import coefficient_sum
 from rigorous.model.condition import Condition, Inequality
 from rigorous.model.expression import ordered
+from rigorous.proof.cover import MAX_HALVINGS
 from rigorous.proof.failure import Unproved
 from rigorous.proof.piece import Piece
 from rigorous.proof.system import Side
@@ -38,12 +39,30 @@ class Subdivider:
 
     def __init__(self, unsafe: UnsafeSet, budget: int, deadline: Deadline):
         self._unsafe, self._budget, self._deadline = unsafe, budget, deadline
+        self._whole: list[float] = []
         self.axes: list[int] = []
 
     def __call__(self, piece: Piece) -> int:
         self._deadline.check()
+        self._whole = self._whole or _variations(piece)
+        if len(self.axes) >= self._budget:
+            raise Obstructed(piece, inside=False)
+        if len(self.axes) in _DIVES:
+            self._dive(piece)
         self.axes.append(self._choose(piece))
         return self.axes[-1]
+
+    def _dive(self, piece: Piece) -> None:
+        """Follows the half that is deepest in the unsafe set. The kernel's order would creep up to its edge instead."""
+        unsafe = self._unsafe
+        for _ in range(_DEEPEST):
+            self._deadline.check()
+            halves = [(half, unsafe.depths(half.ranges())) for half in piece.halves(self._choose(piece))]
+            halves = [(half, depths) for half, depths in halves if margin(unsafe.condition, depths) is None]
+            if not halves:
+                return
+            piece, _ = max(halves, key=lambda found: _deepest(unsafe.condition, found[1]))
+        raise Obstructed(piece, inside=False)
 
     def _choose(self, piece: Piece) -> int:
         unsafe, initial = self._unsafe, piece.step.start.pipe.initial
@@ -53,7 +72,7 @@ class Subdivider:
             blurred = [centre and centre.widened(error) for centre, error in zip(centres, piece.errors.during(span))]
             return margin(unsafe.condition, unsafe.depths(blurred)) is not None
 
-        if len(self.axes) >= self._budget:
+        if len(self.axes) >= self._budget or len(piece.path) >= MAX_HALVINGS:
             raise Obstructed(piece, inside=False)
         middle = piece.cell._replace(sides=tuple((x, x) for x in piece.cell.centre()))
         if not (initial.misses(middle) or clear_at_centre(piece.span)):
