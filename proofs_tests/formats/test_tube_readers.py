@@ -61,6 +61,8 @@ def test_our_csv_gets_no_allowance_unless_asked(read):
         CSV.upper(),
         "Tube of run 3, final,,,,\n\n" + CSV.replace("\n", ",\n,,,,,,\n\n"),
         "# " + CSV,
+        CSV.replace("\n", "\n#first run\n", 1),
+        CSV.replace("y_hi", "y_hi,Remarks").replace(",10", ",10,checked"),
         CSV.replace("0.5", '"0,5"').replace("-1.5", '"-1,5"').replace("0.25", '"0,25"'),
         ",x_hi,t_hi,y_hi,y_lo,x_lo,t_lo\n0,2,.5,10,.25,-1.5,0\n1,4,1,6,5,3,.5".replace("x_lo", '"x_lo"'),
         CSV.replace("\n", "\r\n").encode("utf-16"),
@@ -105,7 +107,10 @@ def test_csv_columns_are_matched_to_time_and_states(read, header, states, axes, 
         (CSV.replace(",", ";").replace("0.25", "0,25"), "line 2: 0,25 has a comma, but .* has a decimal point"),
         ("t_lo\tt_hi\tx_lo\tx_hi\n0\t1\t2\t1,250", "decimals or thousands"),
         (CSV.replace("y_", "yy_"), "line 1: the axis 'yy' is not a state of the model. Did you mean 'y'"),
-        (CSV.replace("y_hi", "note"), "the column 'note' is neither"),
+        (CSV.replace("y_lo,y_hi", "ylo,yhi"), "the column 'ylo' is neither"),
+        (CSV.replace("y_lo,y_hi", "y,note"), "the column 'y' is neither"),
+        (CSV.replace("\n0,", "\n#DIV/0!,"), "line 2: '#DIV/0!' is not a number"),
+        (CSV.replace("\n0,", "\n#N/A,"), "line 2: '#N/A' is not a number"),
         (CSV.replace(",y_hi", ""), "no column y_hi"),
         (CSV.replace("y_", "x_"), "gives x twice"),
         ("x_lo,x_hi,t_lo,t_hi,t_lo,t_hi\n1,2,3,4,5,6", "could be time or a state"),
@@ -256,6 +261,20 @@ def test_arrays_take_edges_or_ranges(times):
 def test_array_floats_are_their_binary_values():
     tube = tube_from_arrays(["x", "y"], [0, 1], [0.1], [0.3], axes=["y"], slack=F(1))
     assert (tube.axes, tube.regions) == (("y",), (Region((-1, 2), ((F(0.1) - 1, F(0.3) + 1),)),))
+
+
+def test_by_default_a_float_also_reaches_the_decimal_that_it_prints_as():
+    tube = tube_from_arrays(["x"], [0, 1], [0.1], [0.3])
+    assert F(0.1) > F("0.1") and F(0.3) < F("0.3")
+    assert tube.regions[0].bounds == ((F("0.1"), F("0.3")),)
+    assert "decimal" in tube.allowance
+
+
+def test_a_clock_is_the_time_of_a_tube_that_has_none(saved):
+    path = saved("clock.plt", plt(rectangle(0, 1, 2, 3), axes="cx"))
+    assert read_tube(path, "xc").span is None
+    tube = read_tube(path, "xc", clocks="c")
+    assert (tube.axes, tube.span) == (("x",), (0, 1))
 
 
 @pytest.mark.parametrize(

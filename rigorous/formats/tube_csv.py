@@ -12,6 +12,8 @@ from rigorous.model.errors import brief
 
 _DELIMITERS = ",;\t| "
 _HEADING = re.compile(r"(.+)[_ -](?:(lo|low|lower|min)|hi|high|upper|max)", re.IGNORECASE)
+_BOUND_WORD = re.compile(r"^(?:lo|hi|min|max|upper)|(?:lo|low|lower|min|hi|high|upper|max)\W*$", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*#(?![A-Z][A-Z/0]*[!?]|N/A|#+[,;\t])")  # not a spreadsheet's #DIV/0!, #N/A or ####
 _GROUPED_INTEGER = re.compile(r"[-+−]?[1-9][0-9]{0,2},[0-9]{3}")
 _LINES_BEFORE_HEADER = 50
 _EXAMPLE = "t_lo,t_hi,x_lo,x_hi"
@@ -68,7 +70,7 @@ def _columns(header: Header, states: Sequence[str]) -> tuple[dict[str | None, in
     for position, cell in enumerate(header.cells):
         if heading := _HEADING.fullmatch(cell):
             sides[not heading[2]].append(_Column(position, heading[1]))
-        elif cell:
+        elif cell in states or _BOUND_WORD.search(cell):  # any other column is a remark
             mend = f"Remove it, or name it as in {_EXAMPLE}."
             raise TubeError(f"the column '{brief(cell)}' is neither a low nor a high bound", mend, header.line, cell)
     lows, highs = (_positions(side, states, header.line) for side in sides)
@@ -105,12 +107,13 @@ def _time_column(columns: list[_Column], states: Sequence[str], line: int) -> _C
 
 def _rows(text: str, header: Header) -> list[tuple[int, list[str]]]:
     width = max(position for position, cell in enumerate(header.cells) if cell) + 1
+    needed = max(position for position, cell in enumerate(header.cells) if _HEADING.fullmatch(cell)) + 1
     rows = []
     for number, line in enumerate(text.split("\n")[header.line :], header.line + 1):
-        cells = [] if line.lstrip().startswith("#") else _cells(line, header.delimiter, number)
+        cells = [] if _COMMENT.match(line) else _cells(line, header.delimiter, number)
         if not any(cells) or cells == header.cells:
             continue
-        if len(cells) < width or any(cells[width:]):
+        if len(cells) < (width if header.delimiter == " " else needed) or any(cells[width:]):
             mend = "Give one number under each heading."
             if len(cells) > width and header.delimiter == ",":
                 mend += " With decimal commas, separate the cells by semicolons."

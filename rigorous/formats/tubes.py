@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from rigorous.formats.claimed_tube import ClaimedTube, Face, Region, Span, box_region, polygon_region
 from rigorous.formats.printed_tube import Number, PrintedTube, TubeError, read_axes
 from rigorous.formats.rounding import printing_allowance
-from rigorous.formats.tube_arrays import array_boxes
+from rigorous.formats.tube_arrays import AS_PRINTED, array_boxes
 from rigorous.formats.tube_csv import find_header, read_csv
 from rigorous.formats.tube_plt import is_plt, read_plt
 from rigorous.formats.tube_rows import read_rows, read_verse
@@ -21,11 +21,14 @@ from rigorous.model.text import read_text
 __all__ = ["ClaimedTube", "Face", "Region", "read_tube", "tube_from_arrays"]
 
 
-def read_tube(path: str | os.PathLike[str], states: Sequence[str], *, slack: Fraction | None = None) -> ClaimedTube:
+def read_tube(
+    path: str | os.PathLike[str], states: Sequence[str], *, slack: Fraction | None = None, clocks: Collection[str] = ()
+) -> ClaimedTube:
     """The tube in our CSV, a Flow* .plt, or a C2E2, DryVR or Verse file; the content tells which.
 
     Every number is moved outward by `slack`, or else by half a unit of its last printed digit. Our CSV is rounded
-    outward already, so by default it is taken as it stands. Raises InputError.
+    outward already, so by default it is taken as it stands. `clocks` are states that equal the time: one of them
+    serves as the time of a tube that has none. Raises InputError.
     """
     source, text = os.fspath(path), read_text(path)
     try:
@@ -34,10 +37,13 @@ def read_tube(path: str | os.PathLike[str], states: Sequence[str], *, slack: Fra
         raise _placed(error, source, text) from None
     if not shapes:
         raise InputError(f"{source}: the tube is empty. Check that the tool which wrote it finished a step.")
+    if None not in axes and len(axes) > 1:
+        clock = next((axis for axis in axes if axis in clocks), None)
+        axes = [None if axis == clock else axis for axis in axes]
     if slack is None and least_digits is not None:
         numbers = [number for shape in shapes for point in shape for number in point]
         return _widened(source, axes, shapes, polygons, *printing_allowance(numbers, least_digits))
-    return _widened(source, axes, shapes, polygons, *_fixed_allowance(slack))
+    return _widened(source, axes, shapes, polygons, *fixed_allowance(slack))
 
 
 def tube_from_arrays(
@@ -50,16 +56,17 @@ def tube_from_arrays(
 ) -> ClaimedTube:
     """N boxes, from the rows of `lower` and `upper`, whose columns are `axes` (by default all `states`).
 
-    `times` is N pairs (start, end), or N + 1 edges. A float stands for its exact binary value, and is moved outward by
-    `slack` if that is given. Raises InputError.
+    `times` is N pairs (start, end), or N + 1 edges. A float stands for its binary value, moved outward by `slack`; by
+    default, as far as the decimal that it prints as, which is how a Problem reads it. Raises InputError.
     """
     columns = read_axes([axes] if isinstance(axes, str) else list(states if axes is None else axes), states, None)
     if None in columns or not columns:
-        raise InputError("axes must name one or more states. Time goes in `times`.")
-    boxes = array_boxes([None, *columns], times, lower, upper)
+        raise InputError("`states` must name one or more states. Time goes in `times`.")
+    boxes, moved = array_boxes([None, *columns], times, lower, upper, as_printed_too=slack is None)
     if not boxes:
         raise InputError("the tube is empty. Give one row of lower and of upper for each box.")
-    return _widened("arrays", [None, *columns], boxes, False, *_fixed_allowance(slack))
+    margin, allowance = fixed_allowance(slack)
+    return _widened("arrays", [None, *columns], boxes, False, margin, AS_PRINTED if moved else allowance)
 
 
 def _printed_tube(text: str, states: Sequence[str]) -> PrintedTube:
@@ -80,7 +87,7 @@ def _placed(error: TubeError, source: str, text: str) -> InputError:
     return error_at(source, text, sum(len(line) + 1 for line in before) + column, str(error))
 
 
-def _fixed_allowance(slack: Fraction | None) -> tuple[Callable[[object], Fraction], str]:
+def fixed_allowance(slack: Fraction | None) -> tuple[Callable[[object], Fraction], str]:
     margin = Fraction(slack or 0)
     if margin < 0:
         raise InputError(f"the slack must be 0 or more, and it is {number_text(margin)}.")
