@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from rigorous.api import reach as reach
     from rigorous.api import simulate as simulate
     from rigorous.api import verify as verify
+    from rigorous.auditing.findings import Audit as Audit
+    from rigorous.auditing.judging import audit as audit
     from rigorous.certificate.checking import CheckResult as CheckResult
     from rigorous.certificate.writing import Certificate as Certificate
     from rigorous.local_discrepancy import Discrepancy as Discrepancy
@@ -31,6 +33,8 @@ __version__ = "0.1.0"
 # No submodule may share a name with an export: importing it would replace the export.
 _EXPORTS = {
     "api": ("reach", "simulate", "verify"),
+    "auditing.findings": ("Audit",),
+    "auditing.judging": ("audit",),
     "certificate.checking": ("CheckResult",),
     "certificate.writing": ("Certificate",),
     "local_discrepancy": ("Discrepancy", "discrepancy"),

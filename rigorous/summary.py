@@ -33,12 +33,12 @@ class Summary(NamedTuple):
 
 def of_result(result: Result) -> Summary:
     problem = result.problem
-    facts = _model_facts(problem)
+    facts = model_facts(problem)
     if problem.unsafe is not None:
         facts.append(("unsafe set", brief(condition_text(problem.unsafe, _declared(problem)), 200)))
     if result.witness is not None:
         claim = f"proved that a solution is in the unsafe set at t {equals(result.witness.time)}."
-        facts += _witness_facts(result.witness)
+        facts += witness_facts(result.witness)
     elif result.verdict == "SAFE":
         claim = f"proved that no solution from the initial set meets the unsafe set for t in [0, {_horizon(problem)}]."
         if result.margin is not None:
@@ -53,7 +53,7 @@ def of_result(result: Result) -> Summary:
 
 def of_enclosure(enclosure: Enclosure) -> Summary:
     problem, fields = enclosure.problem, enclosure.to_dict()
-    facts = _model_facts(problem)
+    facts = model_facts(problem)
     if enclosure.start is None:
         subject, effort = (
             "every solution",
@@ -99,11 +99,11 @@ def assignments(values: Mapping[str, Exact]) -> str:
     return ", ".join(shown) + (f", and {len(values) - _SHOWN} more" if len(values) > _SHOWN else "")
 
 
-def _model_facts(problem: Problem) -> _Facts:
+def model_facts(problem: Problem) -> _Facts:
     return [("model", brief(problem.name, 100))] if problem.name else []
 
 
-def _witness_facts(witness: Witness) -> _Facts:
+def witness_facts(witness: Witness) -> _Facts:
     facts = [("start", assignments(witness.initial))]
     if witness.parameters:
         facts.append(("parameters", assignments(witness.parameters)))

@@ -20,6 +20,7 @@ COMMANDS = {
     "simulate": "enclose one solution",
     "reach": "enclose every solution",
     "check": "replay the proof in a certificate",
+    "audit": "judge another tool's tube",
     "convert": "write a model in another format",
     "models": "list the bundled models",
 }

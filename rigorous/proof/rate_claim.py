@@ -1,0 +1,150 @@
+"""The claim that |x1(t) - x2(t)| <= |x1(0) - x2(0)| exp(B(t)): the proofs of CONFIRMED and of REFUTED.
+
+The initial set is convex, so it is enough that |F(t)| <= exp(B(t)) along each solution, where F is the derivative of
+the flow with respect to the start. log |F| - B starts at 0, and it can rise only where lambda_max sym(J) > B', or B
+jumps down. So it is enough that at each time, |F| <= exp(B) or neither of those happens.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+from flint import arb, arb_mat, fmpq, fmpq_mat
+
+from intervals.exact import Undefined, lower, upper
+from intervals.interval import Box, Interval
+from intervals.matrix import largest_eigenvalue, norm
+from rigorous.model.derivative import gradients
+from rigorous.model.expression import ONE, ZERO, linear, mul, var
+from rigorous.model.problem import Problem, Range
+from rigorous.proof.cover import Cell, InitialSet
+from rigorous.proof.failure import Unproved
+from rigorous.proof.piece import Feature, Piece
+from rigorous.proof.system import Side, System
+from rigorous.proof.tube import piece_box
+from rigorous.proof.witness import Trajectory, ball
+
+
+class Exponent:
+    """B starts from 0. At times[i] it jumps by jumps[i], and then has the slope rates[i] up to times[i + 1]."""
+
+    def __init__(self, times: Sequence[fmpq], rates: Sequence[fmpq], jumps: Sequence[fmpq]):
+        self.times, self.rates, self._jumps = times, rates, jumps
+        rises = (jump + rate * (end - start) for jump, rate, (start, end) in zip(jumps, rates, pairwise(times)))
+        self.levels = [level + jump for level, jump in zip(accumulate(rises, initial=fmpq(0)), jumps)]
+
+    def values(self, span: Side) -> list[fmpq]:
+        """B's extremes over the span are among these. At a jump, both sides count."""
+        return [
+            self.levels[i] + self.rates[i] * (min(max(time, self.times[i]), self.times[i + 1]) - self.times[i])
+            for i in self._parts(span)
+            for time in span
+        ]
+
+    def least_slope(self, span: Side) -> fmpq | None:
+        """None if B jumps down within the span."""
+        parts = self._parts(span)
+        drops = any(self._jumps[i] < 0 and span[0] <= self.times[i] for i in parts)
+        return None if drops else min(self.rates[i] for i in parts)
+
+    def _parts(self, span: Side) -> range:
+        first, last = (min(max(time, fmpq(0)), self.times[-1]) for time in span)
+        return range(max(bisect_left(self.times, first) - 1, 0), min(bisect_right(self.times, last), len(self.rates)))
+
+
+def free_states(problem: Problem) -> list[str]:
+    """Those in which two initial states can differ."""
+    return [name for name, span in problem.initial.items() if span.low is not span.high or problem.radius is not ZERO]
+
+
+def variational(problem: Problem) -> Problem:
+    """The problem's states, then F's column for each free state: F' = J F, from a column of the identity."""
+    prefix = "F" * max(map(len, [*problem.states, *problem.parameters, *problem.inputs]))
+    jacobian = gradients(list(problem.dynamics.values()), list(map(var, problem.states)))
+    dynamics, initial = dict(problem.dynamics), dict(problem.initial)
+    for column, free in enumerate(free_states(problem)):
+        names = [f"{prefix}_{row}_{column}" for row in range(len(jacobian))]
+        for name, state, row in zip(names, problem.states, jacobian):
+            dynamics[name] = linear((1, mul(entry, var(names[k]))) for k, entry in row.items())
+            initial[name] = Range(ONE, ONE) if state == free else Range(ZERO, ZERO)
+    return problem.replace(dynamics=dynamics, initial=initial, components=None, unsafe=None)
+
+
+class _Starts(InitialSet):
+    """The radius widens only the first `size` states."""
+
+    def __init__(self, system: System, size: int):
+        super().__init__(system)
+        sides = self.root.sides
+        self.root = Cell("", (*sides[:size], *self.box[size:], *sides[system.size :]))
+        self.axes = [axis for axis in self.axes if not size <= axis < system.size]
+
+
+class RateClaim:
+    """A `Target` on the problem's `system`, which is `variational(problem)`'s if `with_flow`."""
+
+    def __init__(self, problem: Problem, exponent: Exponent, with_flow: bool):
+        self.exponent, self._plain = exponent, System(problem, relax=True)
+        self.system = System(variational(problem), relax=True) if with_flow else self._plain
+        self.initial: InitialSet = _Starts(self.system, self._plain.size)
+        self._inputs = [Interval.between(*side) for side in self._plain.input_ranges]
+        self._vacuous = not free_states(problem)
+
+    @cached_property
+    def features(self) -> list[Feature]:
+        return [Feature(self.system, state) for state in self.system.states]
+
+    def box_margin(self, box: Box) -> fmpq | None:
+        span = lower(box[-1].lo), upper(box[-1].hi)
+        level, rate = min(self.exponent.values(span)), self.exponent.least_slope(span)
+        try:
+            holds = (
+                self._vacuous or self._flow_within(box, level) or (rate is not None and self._rate_within(box, rate))
+            )
+            return fmpq(0) if holds else None
+        except Undefined:
+            return None
+
+    def piece_margin(self, piece: Piece) -> fmpq | None:
+        return self.box_margin(piece_box(piece))
+
+    def _flow_within(self, box: Box, level: fmpq) -> bool:
+        size, flow = self._plain.size, [side.ball() for side in box[self._plain.size : self.system.size]]
+        return bool(flow and norm(arb_mat(len(flow) // size, size, flow)) <= arb(level).exp())
+
+    def _rate_within(self, box: Box, rate: fmpq) -> bool:
+        size, jacobian = self._plain.size, self._plain.state_jacobian
+        fixed = fmpq_mat(size, size)
+        for i, j, value in jacobian.fixed:
+            if j < size:
+                fixed[i, j] = value
+        if all(j >= size for _, j in jacobian.places):
+            # Exact: a polynomial with only real roots has none above 0 if no coefficient is negative.
+            shifted = (fixed + fixed.transpose()) / 2
+            for k in range(size):
+                shifted[k, k] -= rate
+            return all(coefficient >= 0 for coefficient in shifted.charpoly().coeffs())
+        matrix = arb_mat(fixed)
+        varying = jacobian.program.enclose([*box[:size], *box[self.system.size :], *self._inputs])
+        for (i, j), entry in zip(jacobian.places, varying):
+            if j < size:
+                matrix[i, j] = entry.ball()
+        return bool(upper(largest_eigenvalue(matrix)) <= rate)
+
+
+def refute_rates(exponent: Exponent, first: Trajectory, second: Trajectory) -> None:
+    """Raises Unproved unless two solutions that differ only in their start are now further apart than is claimed."""
+    first.require_possible()
+    second.require_possible()
+    if (first.start.parameters, first.start.inputs) != (second.start.parameters, second.start.inputs):
+        raise Unproved("the two solutions have different parameters or inputs")
+    if not first.time == second.time <= exponent.times[-1]:
+        raise Unproved("the two solutions are not at one time that the claim is about")
+    before = [ball(value) - ball(second.start.initial[name]) for name, value in first.start.initial.items()]
+    now = [one - other for one, other in zip(first.simulation.balls, second.simulation.balls)]
+    before_squared, now_squared = (sum((gap * gap for gap in gaps), arb(0)) for gaps in (before, now))
+    if not now_squared > before_squared * arb(2 * max(exponent.values((first.time, first.time)))).exp():
+        raise Unproved("the two solutions are not proved to be further apart than is claimed")
