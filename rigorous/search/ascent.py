@@ -13,6 +13,7 @@ from rigorous.search.float_program import Floats
 from rigorous.search.switching import better_signals
 
 _ELITE = 12
+_OVERTIME = 8  # generations
 _PATIENCE = 3  # generations in a row that may gain next to nothing
 
 
@@ -51,8 +52,10 @@ class Ascent:
         self._samples, self._zooms = min(2 + effort, 6), min(6 + 3 * effort, 20)
         self.members = int(np.clip(8000 // flow.rates.size, 8, 40))
 
-    def depths(self, choices: Choices) -> tuple[Runs, Floats, Floats]:
-        runs = self._flow.run(self._space.batch(choices), self._until, self._accuracy)
+    def depths(self, choices: Choices, patience: int = 1) -> tuple[Runs, Floats, Floats]:
+        """The runs, and each one's peak: its depth and place. `patience` multiplies the limit on steps."""
+        accuracy = self._accuracy._replace(steps=self._accuracy.steps * patience)
+        runs = self._flow.run(self._space.batch(choices), self._until, accuracy)
         return runs, *self._depth.peaks(runs, self._since, self._samples, self._zooms)
 
     def rank(self, choices: Choices) -> Ranking:
@@ -61,24 +64,30 @@ class Ascent:
         return Ranking(choices.pick(order), depths[order], runs, order[0], float(places[order[0]]))
 
     def climb(self, best: Ranking, work: float, random: np.random.Generator) -> Summit:
-        """For one generation at least, and until it is well inside, stalls, or `flow.work` has reached `work`."""
-        reach, idle = 1.0, 0
+        """Until it is well inside, stalls, or `flow.work` has reached `work`; a little longer while it gains fast."""
+        reach, idle, overtime = 1.0, 0, 0
         slots = int(np.clip(2 * np.median(best.runs.steps), 32, 2000))
         while not self._space.is_one_point and idle < _PATIENCE:
             before = best.depths[0]
             lengths = np.geomspace(1, 0.02 * reach, self.members // 4).repeat(2)
-            trials = joined([self._moves(best, lengths, slots), self._offspring(best.choices, random)])
-            best, earlier = self._merged(best, self.rank(self._space.projected(trials))), best
+            trials = [self._moves(best, best.place, lengths, slots), self._offspring(best.choices, random)]
+            if self._flow.system.inputs:  # with more time to act, they may do more than at the present peak
+                last = float(best.runs.steps[best.member])
+                later = random.uniform(best.place, last) if idle else last
+                trials.append(self._moves(best, later, np.array([1, 0.5, 0.5, 0.25]), slots))
+            best, earlier = self._merged(best, self.rank(self._space.projected(joined(trials)))), best
             idle = 0 if best.depths[0] - before > 0.02 * abs(before) else idle + 1
             moved = np.abs(best.choices.points[:, 0] - earlier.choices.points[:, 0]).max()
             reach = float(np.clip(max(moved, reach / 8), 1e-12, 1))
-            if before > 0 or (self._flow.work > work and best.depths[0] <= 0):
+            overtime += self._flow.work > work
+            if before > 0 or (overtime and best.depths[0] < 0.6 * before) or overtime > _OVERTIME:
                 break
         return best.summit()
 
-    def _moves(self, best: Ranking, lengths: Floats, slots: int) -> Choices:
-        choice, path = best.choices.pick([0]), best.runs.path(best.member, best.place)
-        costates = self._flow.costates(path, self._depth.gradient(best.runs, best.member, best.place))
+    def _moves(self, best: Ranking, place: float, lengths: Floats, slots: int) -> Choices:
+        """Steps that should deepen the best run at that place."""
+        choice, path = best.choices.pick([0]), best.runs.path(best.member, place)
+        costates = self._flow.costates(path, self._depth.gradient(best.runs, best.member, place))
         points = self._space.uphill(choice.points, costates[:, 0], lengths)
         if not self._flow.system.inputs or path[self._flow.clock, -1] == 0:
             return Choices(points, choice.switches, choice.levels.repeat(len(lengths), 2))

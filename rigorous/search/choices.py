@@ -48,14 +48,14 @@ class _Ranges:
     def __init__(self, ranges: Sequence[Range]):
         self._ranges = ranges
         self._inner = [(bounds(low)[1], bounds(high)[0]) for low, high in ranges]
-        self.centres = np.array([to_float((low + high) / 2) for low, high in self._inner]).reshape(-1, 1)
-        self.halves = np.array([max(to_float((high - low) / 2), 0) for low, high in self._inner]).reshape(-1, 1)
+        self.centres: Floats = np.array([to_float((low + high) / 2) for low, high in self._inner]).reshape(-1, 1)
+        self.halves: Floats = np.array([max(to_float((high - low) / 2), 0) for low, high in self._inner]).reshape(-1, 1)
 
     def values(self, shares: Floats) -> Floats:
         return self.centres + self.halves * shares
 
     def shares(self, values: Floats) -> Floats:
-        return np.clip(np.nan_to_num((values - self.centres) / self.halves), -1, 1)
+        return np.nan_to_num((values - self.centres) / self.halves).clip(-1, 1)
 
     def exact(self, index: int, share: float, digits: int) -> Expr:
         """A member of the range, to that many digits of its width."""
@@ -80,6 +80,7 @@ class ChoiceSpace:
         self._radius, self._sides = to_float(self._exact_radius), len(self._box.centres)
         self._ball = system.size if self._radius else 0
         self._free = np.vstack([self._box.halves > 0, np.ones((self._ball, 1), bool)])
+        self.horizon = min(to_float(bounds(problem.horizon)[1]), 1e300)
         self.is_one_point = not (self._free.any() or system.inputs)
 
     def batch(self, choices: Choices) -> Batch:
@@ -116,7 +117,7 @@ class ChoiceSpace:
         latest = np.maximum.accumulate(switching * np.arange(slots)[:, None, None])
         levels = np.take_along_axis(levels, latest, 0)
         points[:, 0] = levels[:, :, 0] = 0
-        switches = np.arange(slots) * (float(self._system.horizon) / slots)
+        switches = np.linspace(0, self.horizon, slots, endpoint=False)
         return self.projected(Choices(points, switches, levels)).pick(range(count))
 
     def uphill(self, point: Floats, gradient: Floats, lengths: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf
 
 import numpy as np
 
@@ -30,9 +29,10 @@ class Falsifier:
         self._system, self._deadline, self._precision = System(problem), deadline, precision
         self._flow, self._space = FloatFlow(self._system, deadline), ChoiceSpace(self._system)
         self._depth = FloatDepth(self._system, UnsafeSet(self._system).condition)
-        self._horizon = float(self._system.horizon)
+        self._horizon = self._space.horizon
         self._random = np.random.default_rng(0)
         self._effort = 0
+        self._best: Summit | None = None  # of the last round
         self._pursued: set[object] = set()
 
     def try_point(self, suspect: Sequence[float], time: float) -> WitnessRecord | None:
@@ -55,11 +55,14 @@ class Falsifier:
                 ascent = self._ascent(*self._window(len(summits)))
                 count = 1 if self._space.is_one_point else ascent.members * (1 + min(round_, 3))
                 starts = self._space.scattered(count, 16 * 2 ** min(round_, 3), self._random)
+                if self._best and not summits:
+                    starts = joined([self._best.choice, starts])
                 summits.append(ascent.climb(ascent.rank(starts), work, self._random))
                 if summits[-1].depth > 0 and (witness := self._prove(summits[-1])):
                     return witness
-            steps = _WORK * 4**round_ / (10 + self._flow.rates.size)
-            return self._scout(max(summits, key=lambda summit: summit.depth), self._horizon, steps)
+            steps = _WORK * 4**round_ // (10 + self._flow.rates.size)
+            self._best = max(summits, key=lambda summit: summit.depth)
+            return self._scout(self._best, self._horizon, steps)
 
     def _ascent(self, since: float, until: float) -> Ascent:
         return Ascent(self._flow, self._space, self._depth, self._effort, since, until)
@@ -75,14 +78,14 @@ class Falsifier:
         """In the shortest decimals that keep some of the depth, or else in full."""
         until = min(1.05 * summit.time + self._horizon / 100, self._horizon)
         starts = [self._space.exact(summit.choice, summit.time, digits) for digits in _DIGITS]
-        depths = self._ascent(0, until).depths(joined(list(map(self._space.of, starts))))[1]
+        depths = self._ascent(0, until).depths(joined(list(map(self._space.of, starts))), patience=8)[1]
         short = [start for start, depth in zip(starts, depths) if depth > min(summit.depth / 20, 1e-3)]
         for start in (*short[:1], starts[-1]):
-            if witness := self._pursue(start, until, inf).witness:
+            if witness := self._pursue(start, until, None).witness:
                 return witness
         return None
 
-    def _scout(self, summit: Summit, until: float, steps: float) -> WitnessRecord | None:
+    def _scout(self, summit: Summit, until: float, steps: int) -> WitnessRecord | None:
         """Lets the validated integrator lead: it sees what is too narrow, or too slight, for floats."""
         start = self._space.exact(summit.choice, until, _DIGITS[-1])
         witness, times, states = self._pursue(start, until, steps)
@@ -96,7 +99,7 @@ class Falsifier:
                 self._flow.knots = np.array(times)
         return None
 
-    def _pursue(self, start: Start, until: float, steps: float) -> Pursuit:
+    def _pursue(self, start: Start, until: float, steps: int | None) -> Pursuit:
         values = (*start.initial.values(), *start.parameters.values(), *map(tuple, start.inputs.values()))
         task = (values, round(8 * until / (self._horizon or 1)), steps, self._effort)
         if task in self._pursued:

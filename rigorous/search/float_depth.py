@@ -10,10 +10,11 @@ from rigorous.model.condition import Condition, Inequality, inequalities
 from rigorous.model.expression import ordered
 from rigorous.proof.system import System
 from rigorous.search.float_flow import Runs
-from rigorous.search.float_program import FloatProgram, Floats, Indices
+from rigorous.search.float_program import FloatProgram, Floats
 
-_PEAKS = 3  # of each run, that get a closer look
-_ZOOM = np.linspace(-1, 1, 9)[:, None]
+_PEAKS = 4  # of each run, that get a closer look
+_ZOOM = np.linspace(-1, 1, 9)[:, None, None]
+_VALUES = 1 << 19  # that one vectorised call works on
 
 
 class Peaks(NamedTuple):
@@ -34,44 +35,53 @@ class FloatDepth:
         variables = [system.observables[index] for index in self._read]
         self._condition = condition
         self._programs = {key: FloatProgram([depth], variables) for key, depth in zip(written, depths)}
+        self._size = len(nodes) + system.size
 
     def __call__(self, points: Floats) -> Floats:
         return self._of(self._condition, points[self._read])
 
     def _of(self, condition: Condition, values: Floats) -> Floats:
         if isinstance(condition, Inequality):
-            return np.fmax(self._programs[condition.depth](values)[0], -np.inf)
-        parts = np.array([self._of(part, values) for part in condition.parts])
-        joined: Floats = parts.min(0) if condition.kind == "and" else parts.max(0)
-        return joined
+            depths: Floats = np.fmax(self._programs[condition.depth](values)[0], -np.inf)
+        else:
+            parts = np.array([self._of(part, values) for part in condition.parts])
+            depths = _all_of(parts) if condition.kind == "and" else parts.max(0)
+        return depths
 
     def peaks(self, runs: Runs, since: float, samples: int, zooms: int) -> Peaks:
         """From the time `since` on. It samples each step, then zooms in on the best local maxima, 4 times a zoom."""
-        count, last = len(runs.steps), len(runs.times) - 1
-        grid = np.arange(last * samples + 1) / samples
-        places, members = np.broadcast_arrays(grid[:, None], np.arange(count))
-        depths = np.full(places.shape, -np.inf)
-        live = (places <= runs.steps) & (runs.times[np.ceil(grid).astype(int)] >= since)
-        depths[live] = self._along(runs, places[live], members[live], since)
-        padded = np.pad(depths, ((1, 1), (0, 0)), mode="edge")
+        width = max(_VALUES // (len(runs.times) * samples * self._size), 1)
+        parts = [slice(first, first + width) for first in range(0, len(runs.steps), width)]
+        found = [self._peaks(runs, part, since, samples, zooms) for part in parts]
+        return Peaks(*map(np.concatenate, zip(*found)))
+
+    def _peaks(self, runs: Runs, part: slice, since: float, samples: int, zooms: int) -> Peaks:
+        curves, last = runs.curves(part, [*self._read, runs.flow.clock]), runs.steps[part]
+        members = np.arange(len(last))
+
+        def depths_at(places: Floats) -> Floats:
+            """The last axis is the member."""
+            steps = places.astype(np.intp)
+            terms, shares = curves[:, :, steps, members], places - steps
+            values = terms[0] + shares * (terms[1] + shares * (terms[2] + shares * (terms[3] + shares * terms[4])))
+            runs.flow.deadline.check()
+            depths = self._of(self._condition, values[:-1].reshape(len(self._read), places.size))
+            return np.where(values[-1] >= since, depths.reshape(places.shape), -np.inf)
+
+        grid = np.arange(last.max() * samples + 1) / samples
+        depths = depths_at(np.minimum(grid[:, None], last))
+        padded = np.vstack([depths[:1], depths, depths[-1:]])
         lower, higher = np.minimum(padded[:-2], padded[2:]), np.maximum(padded[:-2], padded[2:])
         # A sharp peak between samples can rise above them by as much as they differ.
         promise = np.where(depths >= higher, depths + np.nan_to_num(depths - lower, posinf=0), -np.inf)
-        best = np.vstack([depths.argmax(0), np.argsort(-promise, axis=0, kind="stable")[: _PEAKS - 1]])
-        centres, owners = grid[best].ravel(), np.tile(np.arange(count), len(best))
+        promise[grid[:, None] > last] = -np.inf
+        centres = grid[np.vstack([depths.argmax(0), np.argsort(-promise, axis=0, kind="stable")[: _PEAKS - 1]])]
         for zoom in range(zooms):
-            tried = np.clip(centres + _ZOOM / (samples * 4**zoom), 0, runs.steps[owners])
-            found = self._along(runs, tried.ravel(), np.tile(owners, len(_ZOOM)), since).reshape(tried.shape)
-            centres = tried[found.argmax(0), np.arange(len(owners))]
-        heights = found.max(0).reshape(best.shape)
-        return Peaks(heights.max(0), centres.reshape(best.shape)[heights.argmax(0), np.arange(count)])
-
-    def _along(self, runs: Runs, places: Floats, members: Indices, since: float) -> Floats:
-        depths = np.empty(len(places))
-        for part in runs.flow.chunks(len(places)):
-            points = runs.at(places[part], members[part])
-            depths[part] = np.where(points[runs.flow.clock] >= since, self(points), -np.inf)
-        return depths
+            tried = np.clip(centres + _ZOOM / (samples * 4**zoom), 0, last)
+            found = depths_at(tried)
+            centres = np.take_along_axis(tried, found.argmax(0)[None], 0)[0]
+        heights = found.max(0)
+        return Peaks(heights.max(0), centres[heights.argmax(0), members])
 
     def gradient(self, runs: Runs, member: int, place: float) -> Floats:
         """Of a peak's height, by the states and parameters there.
@@ -93,3 +103,9 @@ class FloatDepth:
         slopes = np.zeros(len(point))
         slopes[self._read] = np.nan_to_num(change / (2 * nudges.diagonal()), posinf=0, neginf=0)
         return slopes
+
+
+def _all_of(depths: Floats) -> Floats:
+    """Outside, the length of the shortfalls. Their maximum would have ridges, on which a climb gets stuck."""
+    joined: Floats = depths.min(0).clip(0) - np.hypot.reduce((-depths).clip(0))
+    return joined

@@ -28,6 +28,17 @@ _STAGES = np.array(
     ]
 )
 _ERROR = np.array([71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40])
+_DENSE = np.array(  # from the slopes, the coefficients of the first four powers of the share of a step
+    [
+        [1, -8048581381 / 2820520608, 8663915743 / 2820520608, -12715105075 / 11282082432],
+        [0, 0, 0, 0],
+        [0, 131558114200 / 32700410799, -68118460800 / 10900136933, 87487479700 / 32700410799],
+        [0, -1754552775 / 470086768, 14199869525 / 1410260304, -10690763975 / 1880347072],
+        [0, 127303824393 / 49829197408, -318862633887 / 49829197408, 701980252875 / 199316789632],
+        [0, -282668133 / 205662961, 2019193451 / 616988883, -1453857185 / 822651844],
+        [0, 40617522 / 29380423, -110615467 / 29380423, 69997945 / 29380423],
+    ]
+).T
 _CHUNK = 1 << 17  # values that one vectorised call works on
 _KEPT = 1 << 22  # values that the runs of one batch may keep
 _CALL = 4_000  # values that cost as much as NumPy's overhead on a step
@@ -168,6 +179,18 @@ class Runs:
         lengths = self.times[np.minimum(steps + 1, len(self.times) - 1), members] - self.times[steps, members]
         points, durations = self.nodes[steps, :, members].T, (places - steps) * lengths
         return np.where(durations > 0, self.flow.stages(points, durations)[0][6], points)
+
+    def curves(self, member_range: slice, variables: list[int]) -> Floats:
+        """Those variables as quartics in the share of each step: [power, variable, step, member]."""
+        times = self.times[:, member_range]
+        durations = np.diff(times, axis=0, append=times[-1:]).ravel()
+        points = self.nodes[:, :, member_range].transpose(1, 0, 2).reshape(-1, len(durations))
+        curves = np.empty((5, len(variables), len(durations)))
+        curves[0] = points[variables]
+        for part in self.flow.chunks(len(durations)):
+            slopes = self.flow.stages(points[:, part], durations[part], 7)[1][:, variables]
+            curves[1:, :, part] = np.where(durations[part] > 0, np.tensordot(_DENSE, slopes, 1) * durations[part], 0)
+        return curves.reshape(5, len(variables), *times.shape)
 
     def path(self, member: int, place: float) -> Floats:
         """One run's points up to a place, as [variable, node]."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from copy import copy
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -36,7 +37,7 @@ class Pursuit(NamedTuple):
 
 
 def pursue(
-    system: System, start: Start, until: float, deadline: Deadline, precision: int | None, rungs: int, steps: float
+    system: System, start: Start, until: float, deadline: Deadline, precision: int | None, rungs: int, steps: int | None
 ) -> Pursuit:
     """Up to about `until`, in at most `steps` steps. While the answer is in doubt it tightens, `rungs` times in all."""
     last = _last_time(system, until)
@@ -75,17 +76,19 @@ class _Pass:
         self.times: list[float] = []
         self.states: list[float] = []
 
-    def run(self, last: fmpq, tolerance: fmpq, steps: float) -> WitnessRecord | None:
+    def run(self, last: fmpq, tolerance: fmpq, steps: int | None) -> WitnessRecord | None:
         try:
             self._trajectory = trajectory = Trajectory(self._system, self._start)
         except FAILURES:
             return None
         witness = self._concluded([]) if self._may_be_unsafe(trajectory.observed()) else None
         try:
-            for time, guess, segment in () if witness else follow(trajectory, last, tolerance, self._deadline):
+            for time, guess, segment in islice(
+                follow(trajectory, last, tolerance, self._deadline), 0 if witness else steps
+            ):
                 self.times.append(float(time))
                 witness = self._within(segment)
-                if witness or len(self._steps) >= steps:
+                if witness:
                     break
                 self._steps.append(guess)
         except FAILURES:
