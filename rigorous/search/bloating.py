@@ -14,7 +14,7 @@ from rigorous.proof.failure import FAILURES, Unproved
 from rigorous.proof.records import BloatRecord, CellRecord
 from rigorous.proof.system import System
 from rigorous.proof.unsafe import UnsafeSet
-from rigorous.search.attempt import Cause, Job, KeptSteps, Setback, Stuck, no_choice
+from rigorous.search.attempt import PAST_TOLERANCE, Cause, Job, KeptSteps, Setback, Stuck, no_choice
 from rigorous.search.bloat_steps import BloatStepper
 from rigorous.search.deadline import Deadline
 from rigorous.search.outcome import Settings
@@ -22,7 +22,7 @@ from rigorous.search.partition import components
 from rigorous.search.survey import Plan, plan_frames
 
 _KEPT_PLANS = 64
-_SHARED_LEVELS = 2  # halvings of each side, over which cells share a plan
+_SHARED_HALVINGS = 8  # about two to this power cells share a plan
 
 
 class Bloater:
@@ -46,10 +46,11 @@ class Bloater:
 
     def _representative(self, cell: Cell) -> Cell:
         """A cell of about that size on a coarser grid. Neighbouring cells share it, and so share a plan."""
-        level, sides = len(cell.path) // max(len(self.initial.axes), 1), []
+        axes = max(len(self.initial.axes), 1)
+        level, sides = len(cell.path) // axes, []
         for centre, (low, high) in zip(cell.centre(), self.initial.root.sides):
             if low < high:
-                count = 2 ** max(level - _SHARED_LEVELS, 0)
+                count = 2 ** max(level - max(_SHARED_HALVINGS // axes, 1), 0)
                 index = max(min(((centre - low) / (high - low) * count).floor(), count - 1), 0)
                 centre = low + (high - low) * (index + fmpq(1, 2)) / count
             half = (high - low) / 2 ** (level + 1)
@@ -65,7 +66,7 @@ class Bloater:
             while not proof.finished:
                 guess, step = stepper.advance(state)
                 if self._settings.tolerance and 2 * max(map(float, step.widest)) > self._settings.tolerance:
-                    raise Stuck(Cause.WIDE, "it is wider than the tolerance")
+                    raise Stuck(Cause.WIDE, PAST_TOLERANCE)
                 try:
                     proof.accept(step, no_choice)
                 except Unproved:

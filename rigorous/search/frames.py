@@ -2,44 +2,40 @@
 
 A frame lowers the rate but costs a factor at each change, so the plan is a shortest path through candidate frames.
 Its length is the `demand`: the logarithm of 1 / (the largest distance from which the rest of the proof should succeed).
+Descent from that path then finds frames that no candidate offers.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
-from flint import fmpq, fmpq_mat
+from flint import fmpq_mat
 
+from rigorous.search.frame_descent import Outlook, bend, improved
 from rigorous.search.jets import Floats
 
+_FRAME_BITS = 12
 _SAMPLES = 8
-_LARGE = 12  # states; past this, fewer candidates
+_LARGE = 12  # states; past this, fewer candidates and no descent
 _CHANGE = 2e-3  # charged for each change, so that none is made for nothing
 
 
-class Outlook(NamedTuple):
-    """What lies ahead of a component, by slot of time."""
-
-    durations: Floats
-    jacobians: Floats
-    hessians: Floats | None  # [slot, centre or radius, flattened]
-    clearances: Floats  # how far the watched states may stray
-    watched: list[int]
-    widths: Floats  # of the cell, halved
-
-
-def plan(outlook: Outlook) -> dict[int, fmpq_mat]:
-    """The frames to change to, by slot. The first frame is the identity."""
+def plan(outlook: Outlook, rounds: int) -> dict[int, fmpq_mat]:
+    """The frames to change to, by slot, after that many rounds of descent. The first frame is the identity."""
     durations, jacobians = outlook.durations, outlook.jacobians
-    if not (len(durations) and all(np.abs(part).max() < 1e100 for part in outlook[:4] if part is not None)):
+    sizes = [np.abs(part).max(initial=0) for part in outlook]
+    if not (len(durations) and jacobians.shape[1] > 1 and np.max(sizes) < 1e100):
         return {}
-    plain = np.linalg.eigvalsh(jacobians + jacobians.swapaxes(1, 2))[:, -1] / 2
+    plain = np.linalg.eigvalsh(jacobians + jacobians.mT)[:, -1] / 2
     if not (plain - np.linalg.eigvals(jacobians).real.max(axis=1)) @ durations > 0.5:
         return {}
+    if not (outlook.widths.any() or outlook.pushes.any()):  # only the simulation's error is left to grow
+        outlook = outlook._replace(widths=outlook.widths + 1e-9)
     frames = _candidates(outlook)
-    path = _shortest_path(frames, outlook)
-    return {slot: _exact(frames[now]) for slot, (now, before) in enumerate(zip(path, [0, *path])) if now != before}
+    frames = frames[_shortest_path(frames, outlook)]
+    if jacobians.shape[1] <= _LARGE:
+        frames = improved(frames, outlook, rounds)
+    before = [np.eye(jacobians.shape[1]), *frames]
+    return {slot: _exact(frame) for slot, frame in enumerate(frames) if (frame != before[slot]).any()}
 
 
 def _candidates(outlook: Outlook) -> Floats:
@@ -49,8 +45,7 @@ def _candidates(outlook: Outlook) -> Floats:
     runs = np.array_split(jacobians, min(slots, _SAMPLES)) if varies else []
     averages = [jacobians.mean(axis=0), *(run.mean(axis=0) for run in runs)]
     roots = [_square_root(metric) for average in averages for metric in _metrics(average, horizon)]
-    # Halfway between neighbours in time, for gentler changes.
-    return np.array([np.eye(size), *roots, *(_square_root((a + b) @ (a + b)) for a, b in zip(roots[4:], roots[8:]))])
+    return np.array([np.eye(size), *roots])
 
 
 def _square_root(metric: Floats) -> Floats:
@@ -76,12 +71,15 @@ def _shortest_path(frames: Floats, outlook: Outlook) -> list[int]:
     """Backwards in time. From D' = rate D + bend D^2, the reciprocal of D obeys a linear equation."""
     inverses, durations = np.linalg.inv(frames), outlook.durations[:, None]
     framed = frames @ outlook.jacobians[:, None] @ inverses
-    growth = np.linalg.eigvalsh(framed + framed.swapaxes(2, 3))[..., -1] / 2 * durations
-    bending = np.log(_bends(frames, inverses, outlook) * durations + 1e-300) + growth / 2
+    growth = np.linalg.eigvalsh(framed + framed.mT)[..., -1] / 2 * durations
+    bending = np.log(durations) + growth / 2
+    for index, pair in enumerate(zip(frames, inverses)):
+        frame, inverse = (np.broadcast_to(matrix, outlook.jacobians.shape) for matrix in pair)
+        bending[:, index] += bend(frame, inverse, outlook).values
     stretches = np.linalg.norm(inverses[:, outlook.watched], axis=2).max(axis=1)
     floors = np.log(stretches / outlook.clearances[:, None])
     ratios = frames @ inverses[:, None]  # [old, new]
-    changes = np.log(np.linalg.eigvalsh(ratios @ ratios.swapaxes(2, 3))[..., -1]) / 2 + _CHANGE
+    changes = np.log(np.linalg.eigvalsh(ratios @ ratios.mT)[..., -1]) / 2 + _CHANGE
     np.fill_diagonal(changes, 0)
     demands, choices = floors[-1], []
     for slot in reversed(range(len(durations))):
@@ -96,20 +94,7 @@ def _shortest_path(frames: Floats, outlook: Outlook) -> list[int]:
     return path
 
 
-def _bends(frames: Floats, inverses: Floats, outlook: Outlook) -> Floats:
-    """[slot, frame]: about what the kernel will find."""
-    slots, size, _ = outlook.jacobians.shape
-    if outlook.hessians is None:
-        return np.zeros((slots, len(frames)))
-    centre, radius = (outlook.hessians[:, k].reshape(slots, 1, size, size, size) for k in (0, 1))
-    total = np.zeros((slots, len(frames)))
-    for hessian, frame, back in ((centre, frames, inverses), (radius, abs(frames), abs(inverses))):
-        inner = back[:, None] @ hessian @ back[:, None]
-        tensor = (frame @ inner.reshape(slots, len(frames), size, -1)).reshape(inner.shape)
-        tensor = tensor + tensor.swapaxes(2, 3) + tensor.swapaxes(2, 4)
-        total += np.sqrt((tensor**2).sum(axis=(2, 3, 4))) / 6
-    return total
-
-
 def _exact(frame: Floats) -> fmpq_mat:
-    return fmpq_mat([[fmpq(round(entry * 2**12), 2**12) for entry in row] for row in frame.tolist()])
+    """Scaled so that |P^-1| is 1, which lets a few bits carry it."""
+    scaled = frame * (2**_FRAME_BITS / np.linalg.norm(frame, -2))
+    return fmpq_mat([list(map(round, row)) for row in scaled.tolist()]) / 2**_FRAME_BITS

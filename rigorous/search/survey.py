@@ -16,11 +16,13 @@ from rigorous.proof.failure import FAILURES
 from rigorous.proof.integrator import Expansion, Segment
 from rigorous.proof.unsafe import UnsafeSet
 from rigorous.search.deadline import Deadline
-from rigorous.search.frames import Outlook, plan
+from rigorous.search.frame_descent import Outlook
+from rigorous.search.frames import plan
 from rigorous.search.taylor_steps import validated_step
 
-_FEWEST_SLOTS, _MOST_SLOTS, _SLOTS_PER_SEGMENT = 24, 160, 2
+_FEWEST_SLOTS, _MOST_SLOTS = 24, 160
 _TOLERANCE = 1e-3
+_ROUNDS = 150  # of descent, shared among the components
 
 Plan = list[tuple[float, dict[int, fmpq_mat]]]
 """In order of time: when to change frames, and the new frames by component."""
@@ -31,42 +33,54 @@ def plan_frames(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) 
     changes: dict[int, dict[int, fmpq_mat]] = {}
     for home, outlook in enumerate(outlooks):
         deadline.check()
-        for slot, frame in plan(outlook).items():
+        for slot, frame in plan(outlook, _ROUNDS // len(outlooks)).items():
             changes.setdefault(slot, {})[home] = frame
     return [(starts[slot], changes[slot]) for slot in sorted(changes)]
 
 
 def _survey(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) -> tuple[list[float], list[Outlook]]:
     """When each slot of time starts, and each component's outlook. It ends where the simulation fails."""
-    system, partition, jacobian = network.system, network.partition, network.system.state_jacobian
-    curvature, widths = partition.curvature, np.array([float(width) for width in network.cell.half_widths()])
+    system, homes, curvature = network.system, network.partition.homes, network.partition.curvature
+    widths = np.array([float(width) for width in network.cell.half_widths()])
+    reaches = [float((high - low) / 2) for low, high in network.uncertain]
     edges, points = _slots(network, deadline)
-    radius = float(np.linalg.norm(widths[: system.size]) / len(network.components) ** 0.5)
-    blocks = [np.zeros((len(points), len(members), len(members))) for members in network.components]
-    hessians = {home: np.zeros((len(points), 2, n**3)) for home, n in curvature.sizes.items()}
+    sizes, jacobian, pushes = (
+        list(map(len, network.components)),
+        system.full_jacobian,
+        np.zeros((len(points), system.size)),
+    )
+    radii = [arb(width * sizes[home] ** 0.5) for width, (home, _) in zip(widths, homes)]
+    blocks = [np.zeros((len(points), n, n)) for n in sizes]
+    hessians = [np.zeros((2, len(points), *[curvature.sizes.get(home, 0)] * 3)) for home in range(len(sizes))]
     for slot, point in enumerate(points):
         deadline.check()
         with suppress(Undefined):  # the proof will meet the same trouble, and report it
             varying = [(i, j, entry.lo) for (i, j), entry in zip(jacobian.places, jacobian.program.enclose(point))]
             for i, j, value in (*jacobian.fixed, *varying):
-                if j < system.size and partition.homes[i][0] == partition.homes[j][0]:
-                    blocks[partition.homes[i][0]][slot, partition.homes[i][1], partition.homes[j][1]] = float(value)
-            nearby = [side.widened(arb(radius)) for side in point[: system.size]] + point[system.size :]
+                if j >= system.size:
+                    pushes[slot, i] += abs(float(arb(value))) * reaches[j - system.size]
+                elif homes[i][0] == homes[j][0]:
+                    blocks[homes[i][0]][slot, homes[i][1], homes[j][1]] = float(arb(value))
+            nearby = [*map(Interval.widened, point, radii), *point[system.size :]]
             for (home, place), entry in zip(curvature.second_places, curvature.second.enclose(nearby)):
                 low, high = float(entry.lo), float(entry.hi)
-                hessians[home][slot, :, place] = (high + low) / 2, (high - low) / 2
+                hessians[home][0, slot].flat[place], hessians[home][1, slot].flat[place] = (
+                    (high + low) / 2,
+                    (high - low) / 2,
+                )
     clearances = np.array([_clearance(unsafe, point, len(system.observables), system.size) for point in points])
     read = set(unsafe.states_read if unsafe else ())
     outlooks = [
         Outlook(
-            np.diff(edges),
-            blocks[home],
-            hessians.get(home),
-            clearances,
-            [k for k, state in enumerate(members) if state in read] or list(range(len(members))),
-            widths[list(members)],
+            durations=np.diff(edges),
+            jacobians=blocks[home],
+            hessians=hessians[home],
+            pushes=pushes[:, members],
+            clearances=clearances,
+            watched=[k for k, state in enumerate(members) if state in read] or list(range(len(members))),
+            widths=widths[members],
         )
-        for home, members in enumerate(network.components)
+        for home, members in enumerate(map(list, network.components))
     ]
     return edges[:-1], outlooks
 
@@ -74,7 +88,7 @@ def _survey(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) -> t
 def _slots(network: Network, deadline: Deadline) -> tuple[list[float], list[Box]]:
     """Their edges, which are closer where the simulation's steps are shorter, and the variables halfway through."""
     segments = list(_rough_simulation(network, deadline))
-    count = min(max(_SLOTS_PER_SEGMENT * len(segments), _FEWEST_SLOTS), _MOST_SLOTS) if segments else 0
+    count = min(max(len(segments), _FEWEST_SLOTS), _MOST_SLOTS) if segments else 0
 
     def locate(share: fmpq) -> tuple[fmpq, list[arb]]:
         index = min(int((share * len(segments)).floor()), len(segments) - 1)
