@@ -31,6 +31,8 @@ class Space:
         self.ring = fmpz_mpoly_ctx.get(("x", coordinates + 1), "lex")
         self.zero = self.ring.constant(0)
         rest = (0,) * coordinates
+        self.origin = (0, *rest)
+        self.squares = [(0, *rest[:k], 2, *rest[k + 1 :]) for k in range(coordinates)]
         self.chebyshev = self.ring.from_dict(
             {(k, *rest): c for k, c in enumerate(fmpz_poly.chebyshev_t(order).coeffs())}
         )
@@ -104,9 +106,12 @@ class Polynomial:
         return finite(reduced.size() + reduced.radius).upper()
 
     def range(self) -> Interval:
-        constant = self.parts[0][(0,) * (self.space.coordinates + 1)]
-        variation = (sum(self.sums()) - abs(constant)) * abs(self.unit)
-        return Interval.around(arb(constant * self.unit)).widened(self.radius + variation)
+        constant = self.parts[0][self.space.origin]
+        squares = [self.parts[2][key] for key in self.space.squares] if len(self.parts) > 2 else []
+        # A square lies in [0, 1]: it is 1/2, give or take 1/2.
+        centre = constant + fmpq(sum(squares, fmpz(0)), 2)
+        variation = sum(self.sums()) - abs(constant) - fmpq(sum(map(abs, squares), fmpz(0)), 2)
+        return Interval.around(arb(centre * self.unit)).widened(self.radius + variation * abs(self.unit))
 
     def within(self, space: Space, margin: arb = _ZERO) -> Polynomial:
         """The same functions, and those within `margin` of them, without the degrees that `space` lacks."""
@@ -198,7 +203,19 @@ class Polynomial:
             return self.space.constant(arb(1))
         if exponent.q == 1 and exponent > 0:
             return natural_power(self, int(exponent.p))
+        if exponent.q == 1:
+            return natural_power(self._reciprocal(), -int(exponent.p))
         return self._compose(self.range().power(exponent), lambda series: series.power(exponent))
+
+    def _reciprocal(self) -> Polynomial:
+        """|1 / x - w| = |1 - x w| / |x| sees the cancellation between terms that Taylor's remainder misses."""
+        image = self.range().power(-_ONE)
+        result = self._compose(image, lambda series: series.power(-_ONE))
+        if self.space.degree < 2:
+            return result
+        guess = Polynomial(self.space, result.parts, result.unit, _ZERO, result.sums())
+        residual = Polynomial.linear([_ONE], [self * guess], -_ONE)
+        return guess.within(self.space, result.radius.min((residual.size() + residual.radius) * image.magnitude()))
 
     def apply(self, function: str) -> Polynomial:
         return self._compose(self.range().apply(function), lambda series: series.apply(function))
@@ -211,11 +228,12 @@ class Polynomial:
         if not error < flat.radius:
             return flat
         spread, derivatives = argument.spread, [taylor]
-        for k in range(1, space.degree + 2):
+        for k in range(1, space.degree + 1):
             derivatives.append(derivatives[-1].derivative() * fmpq(1, k))
-        # Lagrange's remainder in the spread, for the polynomial `taylor`.
-        majorant = arb_poly([abs(c) for c in derivatives.pop().coeffs()])
-        result = space.constant(majorant(argument.drift.size() + spread.size() + spread.radius) * _UNIT_BALL)
+        # The higher powers of the spread are bounded term by term, with every sign taken as positive.
+        majorant = arb_poly([abs(c) for c in taylor.coeffs()])(arb_poly([argument.drift.size(), 1]))
+        tail = arb_poly(majorant.coeffs()[space.degree + 1 :])(spread.size() + spread.radius)
+        result = space.constant(tail * _UNIT_BALL)
         for k, derivative in reversed(list(enumerate(derivatives))):
             higher = spread._product(result, space.degree - k)
             result = Polynomial.linear([_ONE, _ONE], [argument.at_drift(derivative), higher], _NONE)
@@ -228,7 +246,7 @@ class _Argument:
 
     def __init__(self, polynomial: Polynomial):
         space, (first, *rest), unit = polynomial.space, polynomial.parts, polynomial.unit
-        constant = first[(0,) * (space.coordinates + 1)]
+        constant = first[space.origin]
         self.centre = arb(constant * unit)
         self.drift = Polynomial(space, [first - constant], unit, _ZERO)
         self.spread = Polynomial(space, [space.zero, *rest], unit, polynomial.radius)._shortened()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 from flint import arb
 
 from intervals.interval import Interval
@@ -15,6 +17,9 @@ from rigorous.proof.piece import Piece
 from rigorous.proof.system import Side
 from rigorous.proof.unsafe import Depths, UnsafeSet, holds, margin
 from rigorous.search.deadline import Deadline
+
+_DIVES = (6, 40, 160)  # after this many halvings
+_DEEPEST = 150
 
 
 class Obstructed(Unproved):
@@ -35,22 +40,22 @@ def masses(patch: Patch, linear_weight: float) -> list[float]:
 
 
 class Subdivider:
-    """A chooser for one step. `axes` records its answers."""
+    """A chooser for one step. `axes` records its answers, by the path of the piece."""
 
     def __init__(self, unsafe: UnsafeSet, budget: int, deadline: Deadline):
         self._unsafe, self._budget, self._deadline = unsafe, budget, deadline
-        self._whole: list[float] = []
-        self.axes: list[int] = []
+        self.axes: dict[str, int] = {}
 
     def __call__(self, piece: Piece) -> int:
         self._deadline.check()
-        self._whole = self._whole or _variations(piece)
+        if not self.axes:
+            self._whole = piece
         if len(self.axes) >= self._budget:
             raise Obstructed(piece, inside=False)
         if len(self.axes) in _DIVES:
-            self._dive(piece)
-        self.axes.append(self._choose(piece))
-        return self.axes[-1]
+            self._dive(self._whole if len(self.axes) == _DIVES[0] else piece)
+        self.axes[piece.path] = self._choose(piece)
+        return self.axes[piece.path]
 
     def _dive(self, piece: Piece) -> None:
         """Follows the half that is deepest in the unsafe set. The kernel's order would creep up to its edge instead."""
@@ -84,14 +89,27 @@ class Subdivider:
         undecided, joint = _undecided(unsafe.condition, unsafe.depths(piece.ranges()))
         depths = [unsafe.depth_of[inequality.depth] for inequality in undecided]
         tracked = dict(zip(unsafe.tracked, piece.patches))
+        left = {node: now / (whole or 1) for node, now, whole in zip(tracked, _variations(piece), _variations(self._whole))}
         # A linear function's extreme over a box is found exactly, unless it must be combined with another's.
         exact = not joint and all(tracked.get(depth) for depth in depths)
         weight = 1.0 if not exact else 0.1 if initial.radius else 1e-6
         scores = [0.0] * (len(initial.axes) + 1)
         for node in depths if exact else ordered(depths):
             if patch := tracked.get(node):
-                scores = [a + b for a, b in zip(scores, masses(patch, weight))]
+                scores = [a + b * left[node] for a, b in zip(scores, masses(patch, weight))]
         return scores.index(max(scores))
+
+
+def _variations(piece: Piece) -> list[float]:
+    """By how much each feature varies over the piece."""
+    return [float(sum(map(abs, found[0]), found[1].hi - found[1].lo)) if found else 0 for found in piece.linearised]
+
+
+def _deepest(condition: Condition, depths: Depths) -> float:
+    if isinstance(condition, Inequality):
+        depth = depths[condition.depth]
+        return float(depth.hi) if depth else inf
+    return (min if condition.kind == "and" else max)(_deepest(part, depths) for part in condition.parts)
 
 
 def _undecided(condition: Condition, depths: Depths) -> tuple[list[Inequality], bool]:
