@@ -14,6 +14,8 @@ from rigorous.proof.cell_proof import Step
 from rigorous.proof.cover import Cell
 from rigorous.proof.failure import Unproved
 
+PAST_TOLERANCE = "it is wider than the tolerance"  # the detail of such a setback
+
 
 class Job(NamedTuple):
     """`effort` rises from 0; it buys degree, accuracy, shorter steps and precision."""

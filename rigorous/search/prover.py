@@ -17,12 +17,12 @@ from rigorous.proof.flowpipe import FlowGuess, Pipe
 from rigorous.proof.system import Side, System
 from rigorous.proof.tube import Row
 from rigorous.proof.unsafe import UnsafeSet
-from rigorous.search.attempt import Cause, Job, KeptSteps, Setback, Stuck, no_choice
+from rigorous.search.attempt import PAST_TOLERANCE, Cause, Job, KeptSteps, Setback, Stuck, no_choice
 from rigorous.search.deadline import Deadline
 from rigorous.search.flow_steps import FlowStepper
 from rigorous.search.outcome import Settings
 from rigorous.search.subdivision import Obstructed, Subdivider
-from rigorous.search.tube import TubeCutter, slack
+from rigorous.search.tube import TubeCutter
 
 if TYPE_CHECKING:
     from rigorous.proof.records import CellRecord
@@ -48,7 +48,7 @@ class Prover:
         self.initial = InitialSet(self.system)
         self._settings, self._deadline = settings, deadline
         self._unsafe = UnsafeSet(self.system) if avoid_unsafe else None
-        self._cutter = TubeCutter(self.system, self._unsafe, deadline)
+        self._cutter = TubeCutter(self.system, self._unsafe, deadline, settings.tolerance)
 
     @cached_property
     def _bloater(self) -> Bloater:
@@ -68,7 +68,7 @@ class Prover:
         stepper = FlowStepper(Pipe(self.system, self.initial, job.cell), job.effort, self._deadline)
         proof = CellProof(stepper.start, self.system.horizon, self._unsafe)
         state = stepper.start
-        guesses: list[tuple[FlowGuess, list[int]]] = []
+        guesses: list[tuple[FlowGuess, dict[str, int]]] = []
         suspect = job.cell.centre()
         try:
             while not proof.finished:
@@ -80,7 +80,7 @@ class Prover:
                     self._require_tight(step, stepper)
                     proof.accept(step, no_choice)
                 if self._settings.keep_certificate:
-                    guesses.append((guess, chooser.axes if self._unsafe else []))
+                    guesses.append((guess, chooser.axes if self._unsafe else {}))
                 kept.add(step)
                 state = step.end
         except Obstructed as obstructed:
@@ -96,15 +96,14 @@ class Prover:
         blame = [0.0] * len(job.cell.sides)
         for axis, share in zip(self.initial.axes, stepper.blame.tolist()):
             blame[axis] = share
-        return Setback(cause, detail, time, list(map(float, suspect)), blame, stepper.effort_helps())
+        return Setback(cause, detail, time, list(map(float, suspect)), blame, stepper.effort_helps() or detail == PAST_TOLERANCE)
 
     def _require_tight(self, step: Step, stepper: FlowStepper) -> None:
-        tolerance = self._settings.tolerance
-        if tolerance is None:
+        if self._settings.tolerance is None:
             if stepper.is_loose():
                 raise Stuck(Cause.WIDE)
-        elif max(slack(piece.last()) for piece in self._cutter.slices(step)) > tolerance:  # type: ignore[arg-type]
-            raise Stuck(Cause.WIDE, "it is wider than the tolerance")
+        elif not self._cutter.is_tight(step):
+            raise Stuck(Cause.WIDE, PAST_TOLERANCE)
 
     def _proved(self, proof: CellProof, record: CellRecord, kept: KeptSteps) -> Proved:
         encoded = ""
@@ -112,5 +111,5 @@ class Prover:
             from rigorous.certificate.writing import encode_cell
 
             encoded = encode_cell(record)
-        tube = [row for step in kept.steps for row in self._cutter.rows(step)] if self._settings.keep_tube else []
+        tube = self._cutter.rows(kept.steps) if self._settings.keep_tube else []
         return Proved(proof.conclude(), encoded, tube, () if self._unsafe else self._cutter.final(kept.steps[-1]))

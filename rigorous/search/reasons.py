@@ -7,7 +7,7 @@ from fractions import Fraction
 from rigorous.model.expression import ZERO
 from rigorous.proof.cover import Cell
 from rigorous.proof.system import System
-from rigorous.search.attempt import Cause, Setback
+from rigorous.search.attempt import PAST_TOLERANCE, Cause, Setback
 from rigorous.search.outcome import Settings
 
 _NAMED_SIDES = 8
@@ -37,6 +37,8 @@ def explain(ending: str, system: System, settings: Settings, last: tuple[Cell, S
             if system.inputs and setback.cause in (Cause.NEAR, Cause.WIDE):
                 sentences.append("The inputs alone make the tube that wide, and their ranges cannot be split.")
                 advice = "Try narrower input ranges, a shorter horizon or an unsafe set further away"
+        if setback.detail == PAST_TOLERANCE:
+            advice = "Try a larger tolerance"
     sentences.append(_share_text(system, share))
     if settings.method != "auto":
         advice += "; the default method, auto, is often tighter"

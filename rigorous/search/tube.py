@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from flint import fmpq
 
-from intervals.exact import precision
-from intervals.interval import Box
+from intervals.exact import precision, rational
+from rigorous.model.constants import bounds
 from rigorous.model.problem import Problem
 from rigorous.proof.cell_proof import Step
 from rigorous.proof.cover import InitialSet
@@ -19,71 +19,88 @@ from rigorous.proof.system import Side, System
 from rigorous.proof.tube import Row, hull, piece_box, row
 from rigorous.proof.unsafe import UnsafeSet
 from rigorous.search.deadline import Deadline
-from rigorous.search.subdivision import masses
+from rigorous.search.extremes import Tightener, blur
 
 if TYPE_CHECKING:
     from rigorous.proof.records import WitnessRecord
 
-_ROWS_PER_HORIZON = 150
-_EXTRA_PIECES = 48
+_ROWS_PER_HORIZON = 100  # at least
+_GRAIN = 100  # a row aims to move, and to be loose, by no more than one part in this many of a state's range
+_EXTRA_HALVINGS = 3  # of a row's time, for that
+_TIGHTENINGS = 4  # of a row's box, for that
+_FINAL_TIGHTENINGS = 48
+_DOUBLE_BITS = 53
 
 
 class TubeCutter:
-    """With `unsafe`, it tries to cut rows small enough that they too miss the unsafe set."""
+    """With `unsafe`, it tries to cut rows small enough that they too miss the unsafe set.
+
+    With `tolerance`, the rows of a step that `is_tight` reach no further than that past its solutions.
+    """
 
     def __init__(self, system: System, unsafe: UnsafeSet | None, deadline: Deadline, tolerance: float | None = None):
-        self._system, self._unsafe, self._deadline, self._tolerance = system, unsafe, deadline, tolerance
+        self._system, self._tolerance = system, tolerance
+        self._tightener = Tightener(unsafe, deadline)
 
     @cached_property
     def _features(self) -> list[Feature]:
         return [Feature(self._system, state) for state in self._system.states]
 
-    def rows(self, step: Step) -> list[Row]:
-        size = self._system.size
-        if not isinstance(step, FlowStep):
-            return [row((step.start.time, step.end.time), step.box[:size])]
-        rows = []
-        for piece in self.slices(step):
-            parts = [row(piece.times(), box[:size]).states for box in self._boxes(piece)]
-            rows.append(Row(piece.times(), hull(parts)))
-        return rows
+    def is_tight(self, step: Step) -> bool:
+        """For a step of `auto`: what no cut can remove is within half the tolerance."""
+        tolerance = self._tolerance
+        return not (tolerance and isinstance(step, FlowStep)) or all(
+            2 * blur(piece) <= tolerance for piece in self._slices(step)
+        )
 
-    def slices(self, step: FlowStep) -> list[Piece]:
-        pieces = [Piece.whole(step, self._features)]
-        while 2 * step.reference.half * _ROWS_PER_HORIZON > self._system.horizon * len(pieces) * fmpq(3, 2):
-            pieces = [half for piece in pieces for half in piece.halves(0)]
-        return pieces
+    def rows(self, steps: Sequence[Step]) -> list[Row]:
+        """For all the steps of one cell. The smaller the cell, the less its rows matter, and the less is spent."""
+        coarse = [row((step.start.time, step.end.time), step.box[: self._system.size]) for step in steps]
+        if not isinstance(steps[0], FlowStep):
+            return coarse
+        grains = [(high - low) / _GRAIN for low, high in hull([found.states for found in coarse])]
+        depth = len(steps[0].start.cell.path)
+        return [
+            Row(piece.times(), self._box(piece, grains, _TIGHTENINGS >> depth))
+            for step in steps
+            if isinstance(step, FlowStep)
+            for whole in self._slices(step)
+            for piece in _slow_pieces(whole, grains, _EXTRA_HALVINGS - depth)
+        ]
 
     def final(self, step: Step) -> list[Side]:
         """The states at the horizon, given the last step."""
-        size = self._system.size
-        if not self._system.horizon_is_exact:
-            box = step.box[:size]
-        elif isinstance(step, FlowStep):
-            box = piece_box(Piece.whole(step, self._features).last())[:size]
-        else:
-            box = step.end.box()
-        return list(row((step.end.time, step.end.time), box).states)
+        size, times = self._system.size, (step.end.time, step.end.time)
+        if not isinstance(step, FlowStep):
+            return list(row(times, step.end.box() if self._system.horizon_is_exact else step.box[:size]).states)
+        piece = Piece.whole(step, self._features)
+        if self._system.horizon_is_exact:
+            piece = piece.last()
+        else:  # close in on the times between which the horizon lies
+            early = rational(bounds(self._system.problem.horizon)[0])
+            for _ in range(_DOUBLE_BITS):
+                if sum(piece.times()) <= 2 * early:
+                    piece = piece.halves(0)[1]
+        grains = [(high - low) / _GRAIN**2 for low, high in row(times, piece_box(piece)[:size]).states]
+        return self._box(piece, grains, _FINAL_TIGHTENINGS)
 
-    def _boxes(self, piece: Piece) -> Iterable[Box]:
-        waiting, budget = [piece], _EXTRA_PIECES
-        while waiting:
-            self._deadline.check()
-            piece = waiting.pop(0)
-            box = piece_box(piece)
-            if budget and self._unsafe and self._unsafe.box_margin(box) is None:
-                patches = [piece.patches[index] for index in self._unsafe.states_read]
-                scores = [sum(column) for column in zip(*(masses(patch, 0.1) for patch in patches if patch))] or [1.0]
-                waiting += piece.halves(scores.index(max(scores)))
-                budget -= 1
-            else:
-                yield box
+    def _slices(self, step: FlowStep) -> list[Piece]:
+        pieces = [Piece.whole(step, self._features)]
+        while 2 * step.reference.half * _ROWS_PER_HORIZON > self._system.horizon * len(pieces):
+            pieces = [half for piece in pieces for half in piece.halves(0)]
+        return pieces
+
+    def _box(self, piece: Piece, grains: Sequence[fmpq], budget: int) -> list[Side]:
+        if self._tolerance is None:
+            return self._tightener.box(piece, grains, budget)
+        return self._tightener.box(piece, [rational(self._tolerance) / 2] * len(grains), None)
 
 
-def slack(piece: Piece) -> float:
-    """About how far the piece's box can reach past the solutions, in any state."""
-    rests = [float(found[1].hi - found[1].lo) for found in piece.linearised if found]
-    return max(rest + 2 * float(error) for rest, error in zip(rests, piece.errors.during(piece.span)))
+def _slow_pieces(piece: Piece, grains: Sequence[fmpq], halvings: int) -> list[Piece]:
+    """Halves the piece in time while some state moves by more than a few grains."""
+    if halvings > 0 and any(found and abs(found[0][0]) > grain for found, grain in zip(piece.linearised, grains)):
+        return [part for half in piece.halves(0) for part in _slow_pieces(half, grains, halvings - 1)]
+    return [piece]
 
 
 def replayed_tube(problem: Problem, splits: Mapping[str, int], proofs: Mapping[str, str]) -> list[Row]:
@@ -100,8 +117,7 @@ def replayed_tube(problem: Problem, splits: Mapping[str, int], proofs: Mapping[s
     for path in sorted(proofs):
         record = decode_cell(json.loads(proofs[path]), len(initial.axes))
         with precision(record.precision):
-            for step in replay_cell(system, initial, cells[path], record, None):
-                rows += cutter.rows(step)
+            rows += cutter.rows(list(replay_cell(system, initial, cells[path], record, None)))
     return rows
 
 
