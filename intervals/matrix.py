@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flint import arb, arb_mat, fmpq
 
-from intervals.exact import finite
+from intervals.exact import Undefined, finite
 
 _ZERO = arb(0)
 
@@ -56,7 +56,8 @@ def diagonal_roots(matrix: arb_mat) -> list[arb]:
 def inverse(matrix: arb_mat) -> arb_mat:
     """Encloses the inverse of every member. Raises Undefined unless all are proved invertible."""
     result = matrix.solve(identity(matrix.nrows()), nonstop=True)
-    finite(sum(result.entries(), _ZERO))
+    if not sum(result.entries(), _ZERO).is_finite():
+        raise Undefined("a matrix is not proved invertible")
     return result
 
 

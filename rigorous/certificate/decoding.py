@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import compress
 from typing import Any, TypeVar
 
@@ -25,6 +27,7 @@ from rigorous.proof.witness import Start
 
 _Guess = TypeVar("_Guess")
 _Exponents = list[tuple[int, ...]]
+_Converter = Callable[[str, _Exponents], Terms]
 _COEFFICIENTS = re.compile(rf";*+(?:-?[0-9]{{1,{MAX_COEFFICIENT_DIGITS}}}+(?:;++|\Z))*+")
 
 
@@ -44,11 +47,20 @@ class _Steps(Sequence[_Guess]):
 
 def decode_cell(value: object, coordinates: int) -> CellRecord:
     """Raises Malformed, and so does reading a malformed step. `coordinates` is how many the problem's cells have."""
+    return _cell(value, coordinates, _terms)
+
+
+def require_well_formed(value: object, coordinates: int) -> None:
+    """Reads every step of a cell, but spares the work of converting its coefficients. Raises Malformed."""
+    deque(_cell(value, coordinates, lambda *_: {}).steps, maxlen=0)
+
+
+def _cell(value: object, coordinates: int, convert: _Converter) -> CellRecord:
     kind = mapping(value, "the proof").get("kind")
     if kind == "flow":
         _, bits, listed, steps = members(value, "the proof", "kind", "precision", "monomials", "steps")
-        monomials = _monomials(listed)
-        return FlowRecord(_precision(bits), _Steps(steps, lambda step: _flow_step(step, monomials, coordinates)))
+        curve = partial(_curve, monomials=_monomials(listed), convert=convert)
+        return FlowRecord(_precision(bits), _Steps(steps, lambda step: _flow_step(step, curve, coordinates)))
     if kind == "bloat":
         _, bits, listed, steps = members(value, "the proof", "kind", "precision", "components", "steps")
         components = [_indices(states, "a component") for states in array(listed, "components")]
@@ -95,7 +107,7 @@ def _monomials(value: object) -> list[_Exponents]:
     return monomials
 
 
-def _flow_step(value: object, monomials: list[_Exponents], coordinates: int) -> tuple[FlowGuess, dict[str, int]]:
+def _flow_step(value: object, curve: Callable[[object], Curve], coordinates: int) -> tuple[FlowGuess, dict[str, int]]:
     duration, degree, order, bits, frame_order, room, halvings, curves = members(
         value, "the step", "duration", "degree", "order", "bits", "frame_order", "room", "halvings", "curves"
     )
@@ -104,7 +116,7 @@ def _flow_step(value: object, monomials: list[_Exponents], coordinates: int) -> 
         bounded(degree, "degree", 0, MAX_DEGREE),
         bounded(order, "order", 1, MAX_ORDER),
         bounded(bits, "bits", 1, MAX_PRECISION),
-        [_curve(curve, monomials) for curve in array(curves, "curves")],
+        list(map(curve, array(curves, "curves"))),
     )
     if fmpz.bin_uiui(coordinates + degree, degree) * order > MAX_TERMS:
         raise Malformed(f"with this degree and order, a product is past the limit of {MAX_TERMS:,} terms")
@@ -112,22 +124,22 @@ def _flow_step(value: object, monomials: list[_Exponents], coordinates: int) -> 
     return guess, values.axes_by_path(halvings, "halvings")
 
 
-def _curve(value: object, monomials: list[_Exponents]) -> Curve:
+def _curve(value: object, monomials: list[_Exponents], convert: _Converter) -> Curve:
     items = array(value, "a curve")
     if not 2 <= len(items) <= len(monomials) + 1:
         raise Malformed("a curve must be an exponent, then coefficients for one or more of the degrees in monomials")
-    return Curve(
-        bounded(items[0], "a curve's exponent", -MAX_SCALE, MAX_SCALE), list(map(_terms, items[1:], monomials))
-    )
+    exponent, *parts = items
+    for part, listed in zip(parts, monomials):
+        if not (isinstance(part, str) and _COEFFICIENTS.fullmatch(part)):
+            kind = f"integers within the limit of {MAX_COEFFICIENT_DIGITS:,} digits, joined by semicolons"
+            raise values.wrong_kind(part, "a curve's coefficients", kind)
+        if part and part.count(";") >= len(listed):
+            raise Malformed("a curve has more coefficients than there are monomials")
+    return Curve(bounded(exponent, "a curve's exponent", -MAX_SCALE, MAX_SCALE), list(map(convert, parts, monomials)))
 
 
-def _terms(value: object, listed: _Exponents) -> Terms:
-    if not (isinstance(value, str) and _COEFFICIENTS.fullmatch(value)):
-        kind = f"integers within the limit of {MAX_COEFFICIENT_DIGITS:,} digits, joined by semicolons"
-        raise values.wrong_kind(value, "a curve's coefficients", kind)
-    if value and value.count(";") >= len(listed):
-        raise Malformed("a curve has more coefficients than there are monomials")
-    fields = value.split(";")
+def _terms(coefficients: str, listed: _Exponents) -> Terms:
+    fields = coefficients.split(";")
     return dict(zip(compress(listed, fields), map(int, filter(None, fields))))
 
 

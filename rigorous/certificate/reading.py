@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rigorous.certificate import values
-from rigorous.certificate.decoding import decode_cell, decode_witness
+from rigorous.certificate.decoding import decode_cell, decode_witness, require_well_formed
 from rigorous.certificate.document import Malformed, json_value
 from rigorous.certificate.limits import FORMAT
 from rigorous.model.errors import InputError, brief
@@ -83,8 +82,8 @@ def _require_known_format(document: dict[str, Any]) -> None:
 
 def _cover(problem: Problem, splits: object, proofs: object) -> CoverRecord:
     axes = values.axes_by_path(splits, "splits")
-    cells = _Cells(values.by_path(proofs, "cells"), len(InitialSet(System(problem)).axes))
-    for path in cells:
+    cells, coordinates = values.by_path(proofs, "cells"), len(InitialSet(System(problem)).axes)
+    for path, cell in cells.items():
         with values.inside(cell_name(path)):
-            deque(cells[path].steps, maxlen=0)
-    return CoverRecord(axes, cells)
+            require_well_formed(cell, coordinates)
+    return CoverRecord(axes, _Cells(cells, coordinates))
