@@ -6,7 +6,7 @@ Coefficients are integers times one rational unit, so that FLINT multiplies whol
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, reduce
 
 from flint import arb, arb_poly, ctx, fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
@@ -140,10 +140,7 @@ class Polynomial:
         """Exact."""
         space = terms[0].space
         scales = [weight * term.unit for weight, term in zip(weights, terms)]
-        unit = offset
-        for scale in scales:
-            unit = unit.gcd(scale)
-        unit = unit or _ONE
+        unit = reduce(fmpq.gcd, scales, offset) or _ONE
         parts, radius = [space.ring.constant((offset / unit).p)], _ZERO
         for weight, scale, term in zip(weights, scales, terms):
             factor = (scale / unit).p
@@ -152,7 +149,8 @@ class Polynomial:
                     parts[degree] = parts[degree] + part * factor
                 else:
                     parts.append(part * factor)
-            radius += term.radius * abs(weight)
+            if not term.radius.is_zero():
+                radius += term.radius * abs(weight)
         return Polynomial(space, parts, unit, radius)
 
     def __sub__(self, other: Polynomial) -> Polynomial:

@@ -21,7 +21,10 @@ class Frame:
         self.flow = flow = linear_flow(slopes, order)
         back = [flow[0]]
         for k in range(1, order + 1):
-            back.append(-sum((flow[j] * back[k - j] for j in range(1, k)), flow[k]))
+            if len(slopes) == 1:  # exp(-A s)
+                back.append(-flow[k] if k % 2 else flow[k])
+            else:
+                back.append(-sum((flow[j] * back[k - j] for j in range(1, k)), flow[k]))
         flow_sizes, back_sizes = ([terms[0], *map(absolute, terms[1:])] for terms in (flow, back))
         zero = flow[0] * 0
         tails = [zero]  # tails[j]: the sum of |F_k| over the top j orders

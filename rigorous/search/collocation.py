@@ -45,6 +45,10 @@ class Sketch(NamedTuple):
     curves: Floats
     slopes: Floats
 
+    def top(self) -> Floats:
+        """The slope's terms of the highest degree, if it has a degree. They exceed what the cut there leaves out."""
+        return self.slopes[:, :, self.basis.ends[max(self.basis.degree - 1, 0)] :]
+
 
 class Diverged(Exception):
     """Newton's method found no reference: the step is too long."""
@@ -143,14 +147,14 @@ def _keys(coordinates: int, degree: int, order: int) -> list[tuple[int, ...]]:
     return [(k, *exponents) for exponents in monomials(coordinates, degree).exponents for k in range(order + 1)]
 
 
-def rounded(sketch: Sketch, tolerance: float) -> tuple[list[Curve], Floats, int]:
-    """Exact curves whose rounding adds about `tolerance` to the defect; their ends; the bits that they use."""
+def rounded(sketch: Sketch, tolerances: Floats) -> tuple[list[Curve], Floats, int]:
+    """Exact curves whose rounding adds about `tolerances` to the defects; their ends; the bits that they use."""
     basis, (_, length, count) = sketch.basis, sketch.curves.shape
     by_monomial = sketch.curves.transpose(0, 2, 1).reshape(len(sketch.curves), -1)
     sizes = abs(by_monomial)
-    terms = (sizes > tolerance / (count * length)).sum(axis=1) + length
+    terms = (sizes > tolerances[:, None] / (count * length)).sum(axis=1) + length
     largest = sizes.max(axis=1)
-    units = np.clip(tolerance * 4 / (terms * length), largest * 2.0**-58, largest * 2.0**-12 + 1e-300)
+    units = np.clip(tolerances * 4 / (terms * length), largest * 2.0**-58, largest * 2.0**-12 + 1e-300)
     exponents = np.frexp(np.maximum(units, 1e-300))[1] - 1
     integers = np.rint(np.ldexp(by_monomial, -exponents[:, None]))
     keys = _keys(basis.powers.shape[1], basis.degree, length - 1)

@@ -1,0 +1,157 @@
+"""Learns from each of `auto`'s steps how to take the next: its length, degree, order and frame."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from math import ceil, comb, log, log10
+
+import numpy as np
+from flint import arb, arb_mat
+
+from rigorous.proof.flowpipe import FlowStep, Pipe
+from rigorous.search.collocation import Sketch
+from rigorous.search.jets import Floats
+
+K = lambda name, default: float(os.environ.get(name, default))
+_MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, int(K("FO", 3)), 28
+# At effort 0, and the factor for each effort more:
+_ACCURACY = K("ACC", 1e-4), K("ACCE", 0.03)  # the defect over the whole horizon, relative to the set's size
+_PAIRS = K("BUDGET", 300), K("GROW", 4)  # of monomials, in one product
+_EXCESS = K("GAIN", 0.1), K("GE", 0.6)  # the error's growth in one step that shorter steps would avoid
+_STRETCH = K("STRETCH", 12)  # of the frame over half a step
+_PULL, _TT, _ORD = K("PULL", 0.1), K("TT", 0.3), K("ORD", 0)
+THIN = 1e-4  # a set this small, relative to the states, counts as a point
+
+
+def floats(balls: Iterable[arb] | arb_mat) -> Floats:
+    return np.array(list(map(float, balls.entries() if isinstance(balls, arb_mat) else balls)))
+
+
+def degree_limit(coordinates: int, effort: int) -> int:
+    degree = 1
+    while degree < _MAX_DEGREE and comb(2 * coordinates + degree + 1, degree + 1) <= _at(_PAIRS, effort):
+        degree += 1
+    return degree
+
+
+def _at(setting: tuple[float, float], effort: int) -> float:
+    return setting[0] * setting[1] ** effort
+
+
+def _growth(matrix: arb_mat, vector: arb_mat) -> float:
+    """Estimates the spectral radius of a non-negative matrix."""
+    first = matrix * vector
+    return float((floats(matrix * (matrix * first)).sum() / (floats(first).sum() + 1e-300)) ** 0.5)
+
+
+class Gauge:
+    """Measures a step's errors in a unit for each state: the set's size, or less for a state on a smaller scale."""
+
+    def __init__(self, start: Floats):
+        self._first = self.spreads = abs(start[:, 1:]).sum(axis=1)
+        self._scales = abs(start).sum(axis=1)
+        self._scales[self._scales == 0] = 0.01 * min(self._scales[self._scales > 0], default=1e-4)
+        self.widths, self.widest = np.zeros(len(start)), self.spreads
+        self.begins_thin = bool((self._first < THIN * self._scales).all())
+
+    def read(self, sketch: Sketch) -> None:
+        """Takes the units from a step that is being tried."""
+        self.scales = np.maximum(self._scales, abs(sketch.curves[:, 0, 0]))
+        sizes = np.maximum(np.maximum(self.spreads, 0.1 * self._first), np.maximum(THIN * self.scales, self.widths))
+        self.units = np.minimum(sizes.max(), 3 * (sizes / self.scales).max() * self.scales)
+
+    def follow(self, ends: Floats, widths: Floats) -> None:
+        """After a step."""
+        self.spreads, self.widths = abs(ends[:, 1:]).sum(axis=1), widths
+        self.widest = np.maximum(self.widest, self.spreads)
+        self._scales = np.maximum(np.maximum(abs(ends).sum(axis=1), 0.8 * self.scales), 1e-280)
+
+    def __call__(self, errors: Floats) -> float:
+        """The largest, for `errors[state, ...]` summed by state."""
+        return float((abs(errors).reshape(len(errors), -1).sum(axis=1) / self.units).max())
+
+
+class Control:
+    """Errors are in the gauge's units, and defects in the step's own time, which runs from -1 to 1."""
+
+    def __init__(self, pipe: Pipe, effort: int, gauge: Gauge):
+        system = pipe.system
+        self._gauge, self._effort, self._horizon = gauge, effort, float(system.horizon)
+        self._has_inputs = bool(system.inputs)
+        self._one_frame = all(j >= system.size for _, j in system.state_jacobian.places)
+        linear = self._one_frame and not system.parameters
+        self._degree_limit = 0 if linear or not pipe.coordinates else degree_limit(pipe.coordinates, effort)
+        self.degree, self.order, self.frame_order = self._degree_limit, int(K("O0", 6)), 4
+        self.duration = self._horizon / K("D0", 64)
+        self.crowded = False
+        """The error's own growth is what shortens the steps."""
+        self.blame = np.zeros(pipe.coordinates)
+        self._unavoidable = 0.0  # defect per unit of time that the degree or the error's own growth causes anyway
+        self.log = []
+
+    def tolerance(self, duration: float) -> float:
+        """The defect that is not worth avoiding."""
+        rate = max(_at(_ACCURACY, self._effort) / (self._horizon or 1), self._unavoidable)
+        return max(rate * duration, 3e-16 * self._gauge(self._gauge.scales))
+
+    def time_error(self, sketch: Sketch) -> float:
+        """Extrapolates the decay of the slope's Chebyshev coefficients to the first one left out."""
+        *_, a, b, c, d = (abs(sketch.slopes).sum(axis=2) / self._gauge.units[:, None]).max(axis=0).tolist()
+        decay = min(1.0, ((c + d) / (a + b + 1e-300)) ** 0.5)
+        return float(max(d * decay, c * decay * decay))
+
+    def learn(self, step: FlowStep, sketch: Sketch, ends: Floats) -> None:
+        gauge, discrepancy, duration = self._gauge, step.discrepancy, float(step.reference.guess.duration)
+        tolerance, time_error = self.tolerance(duration), self.time_error(sketch)
+        defect = gauge(floats(step.reference.defects))
+        pulled = gauge(floats(discrepancy.transport.from_pull + discrepancy.bending))
+        truncation = defect - tolerance - 6 * time_error
+        self._choose_degree(sketch, ends, tolerance, truncation > tolerance)
+        self._unavoidable = max(_PULL * pulled, _TT * truncation * (self.degree == self._degree_limit)) / duration
+        from_inputs = 1e-3 * gauge(gauge.widths) * self._has_inputs * duration / self._horizon
+        by_frame = self._choose_frame(step, 0.2 * (pulled + max(defect, tolerance)) + from_inputs)
+        factor = self._choose_order(tolerance, time_error, by_frame)
+        # A new length means a new frame, which is most of a linear model's cost.
+        self.duration = duration if self._one_frame and 0.9 < factor < 1.4 else duration * max(factor, 0.3) * 1.03
+        if sketch.basis.degree:  # the error's relative growth goes to the coordinates of the highest terms
+            masses = (abs(sketch.top()).sum(axis=1) / gauge.units[:, None]).sum(axis=0)
+            shares = masses @ sketch.basis.powers[-len(masses) :]
+            self.blame += shares / (shares.sum() + 1e-300) * (defect + pulled) / (gauge(gauge.widths) + 1e-300)
+        self.log.append((float(step.end.time), duration, step.reference.guess.degree, step.reference.guess.order, self.frame_order, gauge.spreads.max(), gauge.widths.max(), tolerance, time_error, defect, pulled, *self._dbg))
+
+    def _choose_degree(self, sketch: Sketch, ends: Floats, tolerance: float, truncated: bool) -> None:
+        gauge = self._gauge
+        if truncated:
+            self.degree = min(self.degree + 1, self._degree_limit)
+        elif self.degree > 1:
+            gathered = gauge(ends[:, sketch.basis.ends[-2] :])
+            if gauge(sketch.top()) < tolerance / 2 and gathered < tolerance + 0.03 * gauge(gauge.widths):
+                self.degree -= 1
+
+    def _choose_frame(self, step: FlowStep, allowed: float) -> float:
+        """Sets the frame's order. Returns the factor by which the error's bound lets the step grow."""
+        transport, disturbance = step.discrepancy.transport, step.discrepancy.disturbance
+        framed, mismatch = self._gauge(floats(transport.from_frame)), _growth(transport.frame.mismatch, disturbance)
+        if framed > allowed or mismatch > 0.02:
+            more = 4 if self._one_frame else 1 + (framed > 30 * allowed)
+            self.frame_order = min(self.frame_order + more, _MAX_FRAME_ORDER)
+        elif framed < allowed / 20 and mismatch < 0.002 and not self._one_frame:
+            self.frame_order = max(self.frame_order - 1, _MIN_FRAME_ORDER)
+        gain = _growth(transport.gain, disturbance)
+        stretch = log(max(_growth(transport.frame.flow_size, disturbance), 1 + 1e-9))
+        by_gain = (_at(_EXCESS, self._effort) / (gain * (gain + stretch) + 1e-9)) ** 0.4
+        self.crowded = by_gain < 1
+        self._dbg = framed, gain, stretch
+        by_stretch = log(1 + 0.5 ** (self._effort + 1) if self._has_inputs else _STRETCH) / stretch
+        return float(min(by_gain, by_stretch, 1 if framed > 3 * allowed and self.frame_order < _MAX_FRAME_ORDER else K("UP", 2)))
+
+    def _choose_order(self, tolerance: float, time_error: float, by_frame: float) -> float:
+        """Sets the order in time. Returns the factor by which the step may grow."""
+        by_time = 0.95 * (tolerance / (time_error + 1e-300)) ** (1 / self.order)
+        best = min(_MAX_ORDER, max(4, ceil(_ORD + log10(self._gauge(self._gauge.scales) / tolerance))))
+        if by_time < by_frame and self.order < best:
+            self.order, by_time = self.order + 1, by_time * 1.1
+        elif self.order > 4 and (by_time > 1.6 * by_frame or self.order > best + 1):
+            self.order, by_time = self.order - 1, by_time / 1.3
+        return float(min(by_frame, by_time))
