@@ -18,7 +18,7 @@ from intervals.matrix import absolute, column, identity, length, norm, root_up
 from rigorous.proof.cover import Cell, InitialSet
 from rigorous.proof.failure import Escaped, Unproved
 from rigorous.proof.integrator import Expansion, Segment
-from rigorous.proof.rates import Metric, Partition, Trend
+from rigorous.proof.rates import Metric, Partition, Slopes, Trend
 from rigorous.proof.system import System
 
 _ZERO = arb(0)
@@ -88,9 +88,11 @@ class BloatState:
         elapsed: fmpq,
         metrics: list[Metric],
         distances: list[arb] | None,
+        slopes: Sequence[Slopes] = (),
     ):
         self.network, self.cell, self.time = network, network.cell, time
         self.segment, self.elapsed, self.metrics, self.distances = segment, elapsed, metrics, distances
+        self.slopes = slopes  # of the last step
         self._expansion: Expansion | None = None
         self._simulated: tuple[SimulationGuess, Segment] | None = None
 
@@ -159,7 +161,7 @@ class BloatStep:
         given = [Interval.between(*side) for side in network.uncertain]
         given.insert(count, Interval.between(start.time, start.time + duration))
         region = [*network.bloated(self.simulated, self.metrics, room), *given]  # S
-        self.slopes = network.partition.slopes(self.metrics, region)
+        self.slopes = network.partition.slopes(self.metrics, region, start.slopes)
         self.trends = self._trends(segment, elapsed, region)
         reaches = [(high - low) / 2 for low, high in network.uncertain]
         self.pushes = [sum((length(gain) * reaches[j] for j, gain in row.gains.items()), _ZERO) for row in self.slopes]
@@ -170,7 +172,9 @@ class BloatStep:
             raise Escaped("the tube is not proved to stay inside S", widest)
         self.widest, ends = self._grow(widest)
         self.box: Box = [*network.bloated(self.simulated, self.metrics, self.widest), *given[: count + 1]]
-        self.end = BloatState(network, start.time + duration, segment, elapsed + duration, self.metrics, ends)
+        self.end = BloatState(
+            network, start.time + duration, segment, elapsed + duration, self.metrics, ends, self.slopes
+        )
 
     def _trends(self, segment: Segment, elapsed: fmpq, region: Box) -> dict[int, Trend]:
         """A second bound on the rates, which is far lower where S is small. Without it, the first one stands."""

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from flint import arb, arb_mat, arb_poly, fmpq
+from flint import arb, arb_mat, arb_poly, fmpq, fmpq_mat
 
 from intervals.exact import finite
 from intervals.interval import Box
@@ -42,9 +42,25 @@ class Metric:
 class Slopes(NamedTuple):
     """One component's rows of the Jacobian, bounded over a box."""
 
+    metric: Metric
     rate: arb  # the paper's b[i]
     links: dict[int, arb]  # by neighbour: bounds |P J P_neighbour^-1|
     gains: dict[int, arb_mat]  # by parameter, then input: holds that column of P J
+
+
+class Block:
+    """A part of the Jacobian: its rational entries, and where the others go."""
+
+    def __init__(self, rows: int, columns: int):
+        self.fixed = fmpq_mat(rows, columns)
+        self.varying: list[tuple[tuple[int, int], int]] = []
+
+    def filled(self, values: Box) -> arb_mat:
+        """Given the outputs of the Jacobian's program."""
+        matrix = arb_mat(self.fixed)
+        for place, index in self.varying:
+            matrix[place] = values[index].ball()
+        return matrix
 
 
 class Trend(NamedTuple):
@@ -76,28 +92,43 @@ class Partition:
         self.system, self.components = system, components
         homes = {state: (home, k) for home, members in enumerate(components) for k, state in enumerate(members)}
         self.homes = [homes[state] for state in listed]
+        # For each component: its blocks by the component that they read, and its columns by parameter, then input.
+        self.blocks = [{home: Block(len(members), len(members))} for home, members in enumerate(components)]
+        self.columns: list[dict[int, Block]] = [{} for _ in components]
+        for i, j, value in system.full_jacobian.fixed:
+            block, place = self._locate(i, j)
+            block.fixed[place] = value
+        for index, (i, j) in enumerate(system.full_jacobian.places):
+            block, place = self._locate(i, j)
+            block.varying.append((place, index))
 
-    def slopes(self, metrics: Sequence[Metric], region: Box) -> list[Slopes]:
-        """Over a box of the system's variables. Raises Undefined unless the field is C^1 on it."""
-        size, jacobian, sizes = self.system.size, self.system.full_jacobian, list(map(len, self.components))
-        values = [(i, j, value.ball()) for (i, j), value in zip(jacobian.places, jacobian.program.enclose(region))]
-        blocks = [{home: arb_mat(count, count)} for home, count in enumerate(sizes)]
-        columns: list[dict[int, arb_mat]] = [{} for _ in sizes]
-        for i, j, value in (*jacobian.fixed, *values):
-            home, row = self.homes[i]
-            source, k = self.homes[j] if j < size else (j - size, 0)
-            matrices = (blocks if j < size else columns)[home]
-            if source not in matrices:
-                matrices[source] = arb_mat(sizes[home], sizes[source] if j < size else 1)
-            matrices[source][row, k] = value
-        return [
-            Slopes(
-                metric.rate(coupled.pop(home)),
-                {k: norm(metric.frame * block * metrics[k].inverse, _ROUGH) for k, block in coupled.items()},
-                {j: metric.frame * block for j, block in driven.items()},
-            )
-            for home, (metric, coupled, driven) in enumerate(zip(metrics, blocks, columns))
-        ]
+    def _locate(self, i: int, j: int) -> tuple[Block, tuple[int, int]]:
+        (home, row), is_state = self.homes[i], j < self.system.size
+        source, k = self.homes[j] if is_state else (j - self.system.size, 0)
+        blocks = (self.blocks if is_state else self.columns)[home]
+        if source not in blocks:
+            blocks[source] = Block(len(self.components[home]), len(self.components[source]) if is_state else 1)
+        return blocks[source], (row, k)
+
+    def slopes(self, metrics: Sequence[Metric], region: Box, earlier: Sequence[Slopes] = ()) -> list[Slopes]:
+        """Over a box of the system's variables. Raises Undefined unless the field is C^1 on it.
+
+        The bound on a constant block is taken from `earlier`, if its frames are still the same.
+        """
+        values, found = self.system.full_jacobian.program.enclose(region), []
+        kept = {home for home, slopes in enumerate(earlier) if slopes.metric is metrics[home]}
+        for home, metric in enumerate(metrics):
+            bounds = {}
+            for source, block in self.blocks[home].items():
+                if home in kept and source in kept and not block.varying:
+                    bounds[source] = earlier[home].rate if source == home else earlier[home].links[source]
+                elif source == home:
+                    bounds[source] = metric.rate(block.filled(values))
+                else:
+                    bounds[source] = norm(metric.frame * block.filled(values) * metrics[source].inverse, _ROUGH)
+            gains = {j: metric.frame * block.filled(values) for j, block in self.columns[home].items()}
+            found.append(Slopes(metric, bounds.pop(home), bounds, gains))
+        return found
 
     @cached_property
     def curvature(self) -> Curvature:

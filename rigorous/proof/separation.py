@@ -14,11 +14,11 @@ from typing import NamedTuple
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from intervals.exact import finite
-from intervals.interval import Interval
+from intervals.interval import Box, Interval
 from intervals.matrix import column, identity, length, norm
 from rigorous.proof.discrepancy import grown
-from rigorous.proof.rates import Metric, Partition
-from rigorous.proof.system import outer_side
+from rigorous.proof.rates import Metric, Partition, Slopes
+from rigorous.proof.system import System, outer_side
 from rigorous.proof.tube import Row
 
 _ZERO, _ONE = arb(0), arb(1)
@@ -42,6 +42,7 @@ def separations(
     """
     metrics, stretch = [Metric(identity(len(members))) for members in partition.components], _ONE
     known: dict[int, tuple[arb, arb]] = {}  # by row, in the present frames
+    slopes: Sequence[Slopes] = ()
     for (start, end), frames in zip(pairwise(times), changes, strict=True):
         costs = [_ONE] * (len(frames) < len(metrics))
         for home, frame in frames.items():
@@ -50,16 +51,21 @@ def separations(
         if frames:
             known, stretch = {}, _greatest(norm(metric.inverse) for metric in metrics)
         rows = [k for k, row in enumerate(tube) if (row.time[0] < end and start < row.time[1]) or start == end]
-        known.update({k: _over_row(partition, metrics, tube[k]) for k in rows if k not in known})
+        for k in rows:
+            if k not in known:
+                slopes = partition.slopes(metrics, _region(partition.system, tube[k]), slopes)
+                known[k] = _joined(slopes)
         rates, gains = zip(*(known[k] for k in rows))
         yield Separation(_greatest(costs), _greatest(rates), _greatest(gains), stretch)
 
 
-def _over_row(partition: Partition, metrics: Sequence[Metric], row: Row) -> tuple[arb, arb]:
-    system = partition.system
+def _region(system: System, row: Row) -> Box:
     parameters = [outer_side(system.problem.parameters[name]) for name in system.parameter_names]
-    region = [Interval.between(*side) for side in (*row.states, *parameters, row.time, *system.input_ranges)]
-    slopes = partition.slopes(metrics, region)
+    return [Interval.between(*side) for side in (*row.states, *parameters, row.time, *system.input_ranges)]
+
+
+def _joined(slopes: Sequence[Slopes]) -> tuple[arb, arb]:
+    """The rate and the gain of the root of the sum of the components' squared distances."""
     rates, gains = [found.rate for found in slopes], []
     for home, found in enumerate(slopes):
         for source, link in found.links.items():  # D_home D_source <= (D_home^2 + D_source^2) / 2

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import deque
-from math import ceil, exp, expm1, inf
+from math import ceil, exp, expm1
+from typing import NamedTuple
 
 import numpy as np
 from flint import arb_mat, fmpq
@@ -19,7 +20,21 @@ from rigorous.search.taylor_steps import validated_step
 _FEWEST_STEPS = 16
 _LOSS = 0.01  # by how much one step may overestimate the distances, relatively
 _EPSILON = 2.0**-9  # the simulation's error in one step, against the distances
-_RUNAWAY = 3.0
+_RUNAWAY = 3.0  # e-foldings, over the time that is left
+
+
+class _Pace(NamedTuple):
+    """What the last step suggests of a component's next one: D' = rate D + forcing."""
+
+    rate: float = 0.0
+    forcing: float = 0.0
+    bending: float = 0.0  # the part of the rate that D itself causes
+    waste: float = 0.0  # the part that shorter steps would save
+
+    def widest(self, distance: float, duration: float) -> float:
+        exponent = min(self.rate * duration, 5)
+        gathered = duration * (expm1(exponent) / exponent if exponent else 1)
+        return max(distance, exp(exponent) * distance + self.forcing * gathered)
 
 
 class BloatStepper:
@@ -32,7 +47,8 @@ class BloatStepper:
         self._duration = float(self._horizon) / _FEWEST_STEPS / 4
         self._simulation: SimulationGuess | None = None
         self._proposal: tuple[BloatGuess, BloatStep] | None = None
-        self._growth = [(0.0, 0.0)] * len(network.components)  # each component's last rate and forcing
+        self._paces = [_Pace()] * len(network.components)
+        self._due = 0  # how many of the plan's changes the proposal makes
         self._fastest = 0.0  # of the rates on the simulation so far, in size
         self.blame = np.array([float(width) for width in network.cell.half_widths()])
         self._distance = float(self.blame.max())
@@ -85,8 +101,7 @@ class BloatStepper:
 
     def _enclose(self, state: BloatState, guess: BloatGuess) -> tuple[BloatGuess, BloatStep]:
         _, distances = state.reframed(guess.frames, guess.simulation is not None)
-        duration = float(guess.duration)
-        needed = [_widest(float(distance), *growth, duration) for distance, growth in zip(distances, self._growth)]
+        needed = [pace.widest(float(distance), float(guess.duration)) for distance, pace in zip(distances, self._paces)]
         for attempt in range(4):
             floor = max(needed) * 1e-3 + 1e-290
             if not floor < 1e290:
@@ -99,41 +114,39 @@ class BloatStepper:
         raise Escaped("no set S holds the tube", ())
 
     def _adapt(self, step: BloatStep) -> None:
+        """Learns from an accepted step. Raises Stuck if the tube's own width now drives its growth."""
         for _ in range(self._due):
             self._plan.popleft()
-        duration, widest = float(step.duration), list(map(float, step.widest))
-        self._distance, loss, added, steepest = max(widest), 0.0, 0.0, -inf
-        for home, slopes in enumerate(step.slopes):
-            rate = own = float(slopes.rate)
-            links = [(float(link), widest[source]) for source, link in slopes.links.items()]
-            spread = 0.0  # how far the rate that was used may be above its mean over the step
-            if trend := step.trends.get(home):
-                first, own, last, bulge, bend = map(float, trend)
-                rate = min(rate, max(own, 2 * last - own) + bulge + bend * widest[home])
-                spread = bulge / 3 + (first + last - 2 * own) / 4 + abs(rate - own) * abs(rate) * duration / 2
-            elif self._network.system.state_jacobian.places:
-                spread = abs(rate - self._growth[home][0]) / 2
-            forcing = sum((link * width for link, width in links), float(step.pushes[home]))
-            spread += (
-                sum(link for link, _ in links)
-                * min(abs(rate) + sum(link for link, _ in links), 1 / duration)
-                * duration
-                / 2
-            )
-            self._growth[home] = rate, forcing
-            self._fastest = max(self._fastest, abs(own))
-            loss, added, steepest = max(loss, spread * duration), max(added, rate - own), max(steepest, rate)
-        allowed = _LOSS / 2**self._effort
-        stretch = min((allowed / loss) ** 0.4, 2) if loss > 0 else 2
-        self._duration = min(
-            max(duration * stretch, min(self._duration, duration * 2) * (stretch >= 1)),
-            float(self._horizon) / _FEWEST_STEPS,
-            0.4 / max(steepest, 1e-300),
-        )
         self._blame_parameters(step)
-        remaining = float(self._horizon - step.end.time)
-        if steepest > 0 and added * remaining > _RUNAWAY * 2**self._effort * (1 + self._fastest * remaining / 2):
+        self._distance = max(map(float, step.widest))
+        self._paces = [self._pace(step, home) for home in range(len(self._paces))]
+        steepest, duration = max(pace.rate for pace in self._paces), float(step.duration)
+        loss = max(pace.waste for pace in self._paces) * duration * 2**self._effort
+        stretch = min((_LOSS / loss) ** 0.4, 2) if loss > 0 else 2
+        if stretch >= 1:  # the step may have been cut short by the end of a Taylor step
+            duration = max(duration, self._duration / stretch)
+        self._duration = min(duration * stretch, float(self._horizon) / _FEWEST_STEPS, 0.4 / max(steepest, 1e-300))
+        self._fastest = max(self._fastest, *(abs(pace.rate - pace.bending) for pace in self._paces))
+        remaining, bending = float(self._horizon - step.end.time), max(pace.bending for pace in self._paces)
+        if steepest > 0 and bending * remaining > _RUNAWAY * 2**self._effort * (1 + self._fastest * remaining / 2):
             raise Stuck(Cause.WIDE)
+
+    def _pace(self, step: BloatStep, home: int) -> _Pace:
+        slopes, duration = step.slopes[home], float(step.duration)
+        rate, bending, waste = float(slopes.rate), 0.0, 0.0
+        if trend := step.trends.get(home):
+            first, middle, last, bulge, bend = map(float, trend)
+            ahead = max(middle, 2 * last - middle) + bulge
+            bending = min(rate - ahead, bend * float(step.widest[home]))
+            rate = ahead + bending
+            waste = bulge / 3 + (first + last - 2 * middle) / 4 + abs(rate - middle) * abs(rate) * duration / 2
+        elif self._network.partition.blocks[home][home].varying:
+            waste = abs(rate - self._paces[home].rate) / 2
+        # Neighbours count at their widest throughout.
+        linked = sum(map(float, slopes.links.values()))
+        waste += linked * min((abs(rate) + linked) * duration, 1) / 2
+        forcing = sum((link * step.widest[source] for source, link in slopes.links.items()), step.pushes[home])
+        return _Pace(rate, float(forcing), bending, waste)
 
     def _blame_parameters(self, step: BloatStep) -> None:
         system = self._network.system
@@ -142,13 +155,6 @@ class BloatStepper:
                 if j < len(system.parameters):
                     low, high = self._network.uncertain[j]
                     self.blame[system.size + j] += _largest(gain) * float((high - low) * step.duration) / 2
-
-
-def _widest(distance: float, rate: float, forcing: float, duration: float) -> float:
-    exponent = min(rate * duration, 5)
-    return max(
-        distance, exp(exponent) * distance + forcing * duration * (expm1(exponent) / exponent if exponent else 1)
-    )
 
 
 def _largest(matrix: arb_mat) -> float:

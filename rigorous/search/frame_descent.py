@@ -48,7 +48,7 @@ def improved(frames: Floats, outlook: Outlook, rounds: int) -> Floats:
     best, least, move = frames, np.inf, np.zeros_like(frames)
     with suppress(np.linalg.LinAlgError):
         for count, heat in enumerate(np.geomspace(_FIRST_HEAT, _LAST_HEAT, rounds)):
-            inverses = np.linalg.inv(frames)
+            inverses = np.asarray(np.linalg.inv(frames), float)
             if not (abs(frames).max(axis=(1, 2)) * abs(inverses).max(axis=(1, 2))).max() < _WORST_CONDITION:
                 break
             strain, gradients, weights = _strain(frames, inverses, outlook, heat)

@@ -8,7 +8,7 @@ Descent from that path then finds frames that no candidate offers.
 from __future__ import annotations
 
 import numpy as np
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from rigorous.search.frame_descent import Outlook, bend, improved
 from rigorous.search.jets import Floats
@@ -97,4 +97,4 @@ def _shortest_path(frames: Floats, outlook: Outlook) -> list[int]:
 def _exact(frame: Floats) -> fmpq_mat:
     """Scaled so that |P^-1| is 1, which lets a few bits carry it."""
     scaled = frame * (2**_FRAME_BITS / np.linalg.norm(frame, -2))
-    return fmpq_mat([list(map(round, row)) for row in scaled.tolist()]) / 2**_FRAME_BITS
+    return fmpq_mat([[fmpq(round(entry), 2**_FRAME_BITS) for entry in row] for row in scaled.tolist()])

@@ -29,64 +29,60 @@ Plan = list[tuple[float, dict[int, fmpq_mat]]]
 
 
 def plan_frames(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) -> Plan:
-    starts, outlooks = _survey(network, unsafe, deadline)
+    edges, points = _slots(network, deadline)
+    outlooks = _outlooks(network, unsafe if network.system.full_jacobian.places else None, edges, points, deadline)
     changes: dict[int, dict[int, fmpq_mat]] = {}
     for home, outlook in enumerate(outlooks):
         deadline.check()
         for slot, frame in plan(outlook, _ROUNDS // len(outlooks)).items():
             changes.setdefault(slot, {})[home] = frame
-    return [(starts[slot], changes[slot]) for slot in sorted(changes)]
+    return [(edges[slot], changes[slot]) for slot in sorted(changes)]
 
 
-def _survey(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) -> tuple[list[float], list[Outlook]]:
-    """When each slot of time starts, and each component's outlook. It ends where the simulation fails."""
-    system, homes, curvature = network.system, network.partition.homes, network.partition.curvature
+def _outlooks(
+    network: Network, unsafe: UnsafeSet | None, edges: list[float], points: list[Box], deadline: Deadline
+) -> list[Outlook]:
+    system, partition = network.system, network.partition
     widths = np.array([float(width) for width in network.cell.half_widths()])
     reaches = [float((high - low) / 2) for low, high in network.uncertain]
-    edges, points = _slots(network, deadline)
-    sizes, jacobian, pushes = (
-        list(map(len, network.components)),
-        system.full_jacobian,
-        np.zeros((len(points), system.size)),
-    )
-    radii = [arb(width * sizes[home] ** 0.5) for width, (home, _) in zip(widths, homes)]
-    blocks = [np.zeros((len(points), n, n)) for n in sizes]
-    hessians = [np.zeros((2, len(points), *[curvature.sizes.get(home, 0)] * 3)) for home in range(len(sizes))]
-    for slot, point in enumerate(points):
-        deadline.check()
-        with suppress(Undefined):  # the proof will meet the same trouble, and report it
-            varying = [(i, j, entry.lo) for (i, j), entry in zip(jacobian.places, jacobian.program.enclose(point))]
-            for i, j, value in (*jacobian.fixed, *varying):
-                if j >= system.size:
-                    pushes[slot, i] += abs(float(arb(value))) * reaches[j - system.size]
-                elif homes[i][0] == homes[j][0]:
-                    blocks[homes[i][0]][slot, homes[i][1], homes[j][1]] = float(arb(value))
-            nearby = [*map(Interval.widened, point, radii), *point[system.size :]]
-            for (home, place), entry in zip(curvature.second_places, curvature.second.enclose(nearby)):
-                low, high = float(entry.lo), float(entry.hi)
-                hessians[home][0, slot].flat[place], hessians[home][1, slot].flat[place] = (
-                    (high + low) / 2,
-                    (high - low) / 2,
-                )
     clearances = np.array([_clearance(unsafe, point, len(system.observables), system.size) for point in points])
     read = set(unsafe.states_read if unsafe else ())
     outlooks = [
         Outlook(
             durations=np.diff(edges),
-            jacobians=blocks[home],
-            hessians=hessians[home],
-            pushes=pushes[:, members],
+            jacobians=np.zeros((len(points), len(members), len(members))),
+            hessians=np.zeros((2, len(points), *[partition.curvature.sizes.get(home, 0)] * 3)),
+            pushes=np.zeros((len(points), len(members))),
             clearances=clearances,
             watched=[k for k, state in enumerate(members) if state in read] or list(range(len(members))),
-            widths=widths[members],
+            widths=widths[list(members)],
         )
-        for home, members in enumerate(map(list, network.components))
+        for home, members in enumerate(network.components)
     ]
-    return edges[:-1], outlooks
+    radii = [arb(width * len(network.components[home]) ** 0.5) for width, (home, _) in zip(widths, partition.homes)]
+    for slot, point in enumerate(points):
+        deadline.check()
+        with suppress(Undefined):  # the proof will meet the same trouble, and report it
+            values = system.full_jacobian.program.enclose(point)
+            for home, outlook in enumerate(outlooks):
+                outlook.jacobians[slot] = partition.blocks[home][home].filled(values).tolist()
+                for j, column in partition.columns[home].items():
+                    outlook.pushes[slot] += abs(np.array(column.filled(values).entries(), float)) * reaches[j]
+            nearby = [*map(Interval.widened, point, radii), *point[system.size :]]
+            for (home, place), entry in zip(
+                partition.curvature.second_places, partition.curvature.second.enclose(nearby)
+            ):
+                centres, errors = outlooks[home].hessians[:, slot]
+                centres.flat[place], errors.flat[place] = float(entry.ball()), float(entry.ball().rad())
+    return outlooks
 
 
 def _slots(network: Network, deadline: Deadline) -> tuple[list[float], list[Box]]:
     """Their edges, which are closer where the simulation's steps are shorter, and the variables halfway through."""
+    system = network.system
+    if not system.full_jacobian.places:  # it is the same everywhere, so no simulation is needed
+        edges = np.linspace(0, float(system.horizon), _FEWEST_SLOTS + 1).tolist()
+        return edges, [_variables(network, fmpq(0), network.start().centre)] * _FEWEST_SLOTS
     segments = list(_rough_simulation(network, deadline))
     count = min(max(len(segments), _FEWEST_SLOTS), _MOST_SLOTS) if segments else 0
 
@@ -96,12 +92,14 @@ def _slots(network: Network, deadline: Deadline) -> tuple[list[float], list[Box]
         elapsed = (share * len(segments) - index) * segment.duration
         return start + elapsed, segment.at(elapsed)
 
-    points, split = [], len(network.system.parameters)
-    for slot in range(count):
-        time, states = locate(fmpq(2 * slot + 1, 2 * count))
-        values = [*states, *network.middles[:split], arb(time), *network.middles[split:]]
-        points.append([Interval.around(value.mid()) for value in values])
-    return [0.0, *(float(locate(fmpq(slot + 1, count))[0]) for slot in range(count))], points
+    edges = [0.0, *(float(locate(fmpq(slot + 1, count))[0]) for slot in range(count))]
+    return edges, [_variables(network, *locate(fmpq(2 * slot + 1, 2 * count))) for slot in range(count)]
+
+
+def _variables(network: Network, time: fmpq, states: Sequence[arb]) -> Box:
+    count = len(network.system.parameters)
+    values = [*states, *network.middles[:count], arb(time), *network.middles[count:]]
+    return [Interval.around(value.mid()) for value in values]
 
 
 def _rough_simulation(network: Network, deadline: Deadline) -> Iterator[tuple[fmpq, Segment]]:
