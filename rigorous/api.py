@@ -70,7 +70,7 @@ def simulate(
     problem, began = as_problem(problem), time.perf_counter()
     outcome = simulation.simulate(
         problem,
-        _checked_start(problem, {} if start is None else start),
+        _checked_start({} if start is None else start),
         options.checked_precision(precision),
         options.checked_tolerance(tolerance),
         Deadline(options.checked_time_limit(time_limit)),
@@ -115,12 +115,8 @@ def run_reach(problem: Problem, settings: Settings, on_progress: OnProgress = No
     return Enclosure.of_search(problem, settings, outcome, time.perf_counter() - began)
 
 
-def _checked_start(problem: Problem, start: object) -> dict[str, Expr]:
+def _checked_start(start: object) -> dict[str, Expr]:
     if not isinstance(start, Mapping):
         raise InputError('the start must map names to numbers, as in {"x": 1, "y": 2}.')
-    names = [*problem.states, *problem.parameters, *problem.inputs]
-    checked = {}
-    for key, value in start.items():
-        name = options.checked_choice(to_name(key, ("start",)), names, "a name in the start")
-        checked[name] = to_number(value, {}, (f"the start of {name}",))
-    return checked
+    named = {to_name(key, ("start",)): value for key, value in start.items()}
+    return {name: to_number(value, {}, (f"the start of {name}",)) for name, value in named.items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -60,15 +61,15 @@ class Witness:
         return f"<Witness from {values}, unsafe at t {summary.equals(self.time)}>"
 
 
-class _Shown:
+class _Shown(ABC):
     """How a result is displayed and drawn."""
 
     @property
-    def _summary(self) -> summary.Summary:
-        raise NotImplementedError
+    @abstractmethod
+    def _summary(self) -> summary.Summary: ...
 
-    def _scene(self) -> Scene:
-        raise NotImplementedError
+    @abstractmethod
+    def _scene(self) -> Scene: ...
 
     def plot(self, path: FilePath | None = None, *, axes: Sequence[str] | str | None = None) -> Figure:
         """A Matplotlib figure, also saved to `path` (.png, .svg or .pdf) if that is given.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
@@ -27,7 +28,8 @@ class Summary(NamedTuple):
 
     def text(self) -> str:
         width = max(len(label) for label, _ in self.facts)
-        lines = [f"  {label:{width}}  {fact}" for label, fact in self.facts]
+        indent = "\n" + " " * (width + 4)
+        lines = [f"  {label:{width}}  " + fact.replace("\n", indent) for label, fact in self.facts]
         return "\n".join([f"{self.verdict}: {self.claim}", *lines])
 
 
@@ -46,7 +48,7 @@ def of_result(result: Result) -> Summary:
             facts.append(("margin", f"at least {margin} (how far the unsafe condition stays from holding)"))
     else:
         claim = "neither safety nor a counterexample was proved."
-        facts.append(("reason", str(result.reason)))
+        facts.append(_reason_fact(result.reason))
     facts.append(("work", work(result.cells, result.simulations, result.seconds, result.method)))
     return Summary(result.verdict, claim, facts)
 
@@ -66,7 +68,7 @@ def of_enclosure(enclosure: Enclosure) -> Summary:
         claim = f"proved that {subject} exists up to t = {_horizon(problem)}, and is then within these bounds."
     else:
         claim = "the enclosure that was asked for was not proved."
-        facts.append(("reason", str(enclosure.reason)))
+        facts.append(_reason_fact(enclosure.reason))
     final = list((enclosure.final or {}).items())
     facts += [(f"{brief(name)}({_horizon(problem)})", _range_text(*ends)) for name, ends in final[:_SHOWN]]
     if len(final) > _SHOWN:
@@ -114,6 +116,11 @@ def witness_facts(witness: Witness) -> _Facts:
     if len(witness.inputs) > _SHOWN:
         facts.append(("...", f"and {count(len(witness.inputs) - _SHOWN, 'more input')}"))
     return facts
+
+
+def _reason_fact(reason: str | None) -> tuple[str, str]:
+    """A line for each sentence."""
+    return "reason", re.sub(r"(?<=\.) (?=[A-Z0-9])", "\n", str(reason))
 
 
 def _range_text(low: Fraction, high: Fraction) -> str:

@@ -29,7 +29,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
                 return
             from tqdm import tqdm
 
-            tqdm.monitor_interval = 0  # no thread, since workers may be forked later
+            tqdm.monitor_interval = 0  # the search redraws the bar often enough
             bar = tqdm(total=1.0, bar_format=_FORMAT, leave=False, miniters=0, dynamic_ncols=True)
         bar.set_postfix_str(f"cells proved: {progress.cells}, simulations: {progress.simulations}", refresh=False)
         bar.n = min(progress.share, 1.0)

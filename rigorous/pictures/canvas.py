@@ -13,7 +13,9 @@ from rigorous.files import FilePath, write_whole
 from rigorous.model.errors import brief
 from rigorous.pictures.choices import image_format
 
-TUBE, INITIAL, UNSAFE, UNSAFE_FILL, WITNESS, QUIET = "#5b97d0", "#14692e", "#c0392b", "#f9dcd8", "#6a2c91", "#555555"
+TUBE, INITIAL = "#5b97d0", "#14692e"
+UNSAFE, UNSAFE_FILL = "#c0392b", "#f9dcd8"
+WITNESS, WITNESS_FILL = "#6a2c91", "#e9dff1"
 PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}  # for whatever holds a user's text
 
 _UNDATED: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}

@@ -13,7 +13,7 @@ def summary_card(summary: Summary) -> str:
     colour = _COLOURS[summary.verdict]
     rows = "".join(
         f'<tr style="background:none"><th style="{_CELL};white-space:nowrap">{escape(label)}</th>'
-        f'<td style="{_CELL};overflow-wrap:anywhere">{escape(fact)}</td></tr>'
+        f'<td style="{_CELL};overflow-wrap:anywhere;white-space:pre-line">{escape(fact)}</td></tr>'
         for label, fact in summary.facts
     )
     claim = summary.claim[0].upper() + summary.claim[1:]

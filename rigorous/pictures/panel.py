@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 
 from rigorous.model.expression import TIME, Expr, var
 from rigorous.pictures import canvas
-from rigorous.pictures.geometry import Floats, Span, as_float, boxes_path, rounded_box
+from rigorous.pictures.geometry import LARGEST, Floats, Span, as_float, boxes_path, rounded_box
 from rigorous.pictures.scene import Scene
 from rigorous.pictures.unsafe_region import Region, sampled
 
@@ -82,13 +81,21 @@ def _grown(view: Span, point: float) -> Span:
 
 def _draw_tube(panel: Axes, scene: Scene, x: Axis, y: Axis) -> Legend:
     if not len(scene.tube):
-        return {}
-    colour, edge = (canvas.TUBE, 0.5) if scene.start is None else (canvas.WITNESS, 1.2)
+        return {"no solution was enclosed": Patch(color="none")}
+    colour = canvas.TUBE if scene.start is None else canvas.WITNESS_FILL
     # `add_patch` would walk the path in Python to find limits that we set ourselves.
     panel.add_artist(
-        PathPatch(boxes_path(x.boxes, y.boxes), color=colour, linewidth=edge, joinstyle="round", zorder=3, snap=False)
+        PathPatch(boxes_path(x.boxes, y.boxes), color=colour, linewidth=0.5, joinstyle="round", zorder=3, snap=False)
     )
-    return {scene.label: Patch(color=colour) if scene.start is None else Line2D([], [], color=colour)}
+    if x.start is None or y.start is None:
+        return {scene.label: Patch(color=colour)}
+    (curve,) = panel.plot(_course(x.start, x.boxes), _course(y.start, y.boxes), color=canvas.WITNESS, lw=1.4, zorder=4)
+    return {scene.label: curve}
+
+
+def _course(start: float, boxes: Floats) -> Floats:
+    """Through the centres of one solution's boxes."""
+    return np.append(start, np.clip(boxes, -LARGEST, LARGEST).mean(axis=1))
 
 
 def _draw_initial_set(panel: Axes, x: Axis, y: Axis) -> Legend:

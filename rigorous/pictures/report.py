@@ -58,7 +58,7 @@ def save_report(
         _picture(draw(scene, axes), "The states against time and against each other"),
         f'<p class="quiet">{_caption(scene)}</p>',
         f"<h2>Problem</h2>\n<pre>{escape(model)}</pre>",
-        _cover_section(cover, scene.verdict) if scene.witness is None else _witness_section(scene.witness),
+        _cover_section(cover, scene) if scene.witness is None else _witness_section(scene.witness),
         _checking_section(model, certificate),
         f'<p class="quiet">Written by Rigorous {__version__}.</p>\n</body>\n</html>\n',
     ]
@@ -68,16 +68,18 @@ def save_report(
 def _caption(scene: Scene) -> str:
     if scene.witness is not None:
         return "One solution, enclosed from its start until it is proved to be in the unsafe set."
+    if not len(scene.tube):
+        return "No cell was proved, so there is no tube to draw."
     return (
         "The blue tube is a union of boxes around the sets that the proof uses. "
         "A box may overlap the unsafe set where the set inside it does not."
     )
 
 
-def _cover_section(cover: Sequence[Box], verdict: str) -> str:
+def _cover_section(cover: Sequence[Box], scene: Scene) -> str:
     if not cover:
         return "<h2>Cover</h2>\n<p>No part of the initial set was proved safe.</p>"
-    if verdict != "SAFE":
+    if scene.verdict != "SAFE":
         claim = f"{count(len(cover), 'cell')} of initial values proved safe. The rest of the initial set is undecided."
     elif len(cover) == 1:
         claim = "One cell holds the whole initial set, and every solution from it is proved safe."
@@ -86,7 +88,7 @@ def _cover_section(cover: Sequence[Box], verdict: str) -> str:
     parts = [f"<h2>Cover</h2>\n<p>{claim}</p>"]
     names = split_names(cover)[:_LISTED_SIDES]
     if names and len(cover) > 1:
-        parts.append(_picture(draw_cover(cover, names[:2]), "The cells of the cover"))
+        parts.append(_picture(draw_cover(scene.problem, cover, names[:2]), "The cells of the cover"))
     if names:
         rows = [[str(k), *(_side(*cell[name]) for name in names)] for k, cell in enumerate(cover[:_LISTED_CELLS], 1)]
         heading = "List the cells" if len(rows) == len(cover) else f"List the first {len(rows)} cells"
