@@ -14,7 +14,7 @@ from rigorous.search.collocation import Sketch
 from rigorous.search.jets import Floats
 
 K = lambda name, default: float(os.environ.get(name, default))
-_MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, int(K("FO", 3)), 28
+_MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, int(K("FO", 3)), 36
 # At effort 0, and the factor for each effort more:
 _ACCURACY = K("ACC", 1e-4), K("ACCE", 0.03)  # the defect over the whole horizon, relative to the set's size
 _PAIRS = K("BUDGET", 300), K("GROW", 4)  # of monomials, in one product
@@ -39,10 +39,13 @@ def _at(setting: tuple[float, float], effort: int) -> float:
     return setting[0] * setting[1] ** effort
 
 
-def _growth(matrix: arb_mat, vector: arb_mat) -> float:
-    """Estimates the spectral radius of a non-negative matrix."""
-    first = matrix * vector
-    return float((floats(matrix * (matrix * first)).sum() / (floats(first).sum() + 1e-300)) ** 0.5)
+def _radius(matrix: arb_mat, start: Floats) -> float:
+    """Estimates the spectral radius of a non-negative matrix, by the power method."""
+    entries = floats(matrix).reshape(len(start), -1)
+    entries /= (scale := entries.max() + 1e-300)
+    square = entries @ entries
+    early = square @ (square @ start)
+    return float(scale * (((square @ early) / start).sum() / ((early / start).sum() + 1e-300)) ** 0.5)
 
 
 class Gauge:
@@ -87,6 +90,7 @@ class Control:
         self.crowded = False
         """The error's own growth is what shortens the steps."""
         self.blame = np.zeros(pipe.coordinates)
+        self._stretch = 0.0  # the logarithm of the last frame's size
         self._unavoidable = 0.0  # defect per unit of time that the degree or the error's own growth causes anyway
         self.log = []
 
@@ -101,6 +105,12 @@ class Control:
         decay = min(1.0, ((c + d) / (a + b + 1e-300)) ** 0.5)
         return float(max(d * decay, c * decay * decay))
 
+    def retreat(self, duration: float, excess: float) -> None:
+        """After a sketch whose error in time is `excess` times the tolerance."""
+        if self.order < min(self._best_order(self.tolerance(duration)) + 1, _MAX_ORDER):
+            self.order, excess = self.order + 1, max(excess / 6, 1)
+        self.duration = duration * max(0.2, excess ** (-1 / self.order))
+
     def learn(self, step: FlowStep, sketch: Sketch, ends: Floats) -> None:
         gauge, discrepancy, duration = self._gauge, step.discrepancy, float(step.reference.guess.duration)
         tolerance, time_error = self.tolerance(duration), self.time_error(sketch)
@@ -110,10 +120,11 @@ class Control:
         self._choose_degree(sketch, ends, tolerance, truncation > tolerance)
         self._unavoidable = max(_PULL * pulled, _TT * truncation * (self.degree == self._degree_limit)) / duration
         from_inputs = 1e-3 * gauge(gauge.widths) * self._has_inputs * duration / self._horizon
-        by_frame = self._choose_frame(step, 0.2 * (pulled + max(defect, tolerance)) + from_inputs)
-        factor = self._choose_order(tolerance, time_error, by_frame)
-        # A new length means a new frame, which is most of a linear model's cost.
-        self.duration = duration if self._one_frame and 0.9 < factor < 1.4 else duration * max(factor, 0.3) * 1.03
+        factor = max(self._choose_order(tolerance, time_error, self._growth_allowed(step)), 0.3)
+        if self._one_frame and 0.9 < factor < 1.4:  # a new length means a new frame, most of a linear model's cost
+            factor = 1
+        self.duration = duration * factor * 1.03
+        self._choose_frame(step, 0.2 * (pulled + max(defect, tolerance)) + from_inputs, factor)
         if sketch.basis.degree:  # the error's relative growth goes to the coordinates of the highest terms
             masses = (abs(sketch.top()).sum(axis=1) / gauge.units[:, None]).sum(axis=0)
             shares = masses @ sketch.basis.powers[-len(masses) :]
@@ -129,29 +140,39 @@ class Control:
             if gauge(sketch.top()) < tolerance / 2 and gathered < tolerance + 0.03 * gauge(gauge.widths):
                 self.degree -= 1
 
-    def _choose_frame(self, step: FlowStep, allowed: float) -> float:
-        """Sets the frame's order. Returns the factor by which the error's bound lets the step grow."""
-        transport, disturbance = step.discrepancy.transport, step.discrepancy.disturbance
-        framed, mismatch = self._gauge(floats(transport.from_frame)), _growth(transport.frame.mismatch, disturbance)
-        if framed > allowed or mismatch > 0.02:
-            more = 4 if self._one_frame else 1 + (framed > 30 * allowed)
-            self.frame_order = min(self.frame_order + more, _MAX_FRAME_ORDER)
-        elif framed < allowed / 20 and mismatch < 0.002 and not self._one_frame:
-            self.frame_order = max(self.frame_order - 1, _MIN_FRAME_ORDER)
-        gain = _growth(transport.gain, disturbance)
-        stretch = log(max(_growth(transport.frame.flow_size, disturbance), 1 + 1e-9))
+    def _growth_allowed(self, step: FlowStep) -> float:
+        """The factor by which the error's bound lets the step grow."""
+        transport = step.discrepancy.transport
+        frame, units = transport.frame, self._gauge.units
+        gain = _radius(transport.forcing.pull * frame.response, units)
+        self._stretch = stretch = log(max(_radius(frame.flow_size, units), 1 + 1e-9))
         by_gain = (_at(_EXCESS, self._effort) / (gain * (gain + stretch) + 1e-9)) ** 0.4
         self.crowded = by_gain < 1
-        self._dbg = framed, gain, stretch
-        by_stretch = log(1 + 0.5 ** (self._effort + 1) if self._has_inputs else _STRETCH) / stretch
-        return float(min(by_gain, by_stretch, 1 if framed > 3 * allowed and self.frame_order < _MAX_FRAME_ORDER else K("UP", 2)))
+        self._dbg = gain, stretch
+        return float(min(by_gain, log(1 + 0.5 ** (self._effort + 1) if self._has_inputs else _STRETCH) / stretch, K("UP", 2)))
+
+    def _choose_frame(self, step: FlowStep, allowed: float, factor: float) -> None:
+        """The order at which the frame's own errors stay small, once the step grows by `factor`."""
+        transport, order = step.discrepancy.transport, self.frame_order
+        feedback = _radius(transport.frame.feedback, self._gauge.units)
+        excess = max(self._gauge(floats(transport.from_frame)) / allowed, feedback / K("FB", 0.03)) * factor**order
+        self._dbg = excess, *self._dbg
+        if excess < 0.02 and not self._one_frame:
+            order = max(order - 1, _MIN_FRAME_ORDER)
+        while excess > (0.1 if self._one_frame and factor != 1 else 1) and order < _MAX_FRAME_ORDER:
+            order += 1
+            excess *= min(max(2 * self._stretch * factor / order, 0.1), 0.7)
+        self.frame_order = order
+
+    def _best_order(self, tolerance: float) -> int:
+        return min(_MAX_ORDER, max(4, ceil(_ORD + log10(self._gauge(self._gauge.scales) / tolerance))))
 
     def _choose_order(self, tolerance: float, time_error: float, by_frame: float) -> float:
         """Sets the order in time. Returns the factor by which the step may grow."""
         by_time = 0.95 * (tolerance / (time_error + 1e-300)) ** (1 / self.order)
-        best = min(_MAX_ORDER, max(4, ceil(_ORD + log10(self._gauge(self._gauge.scales) / tolerance))))
+        best = self._best_order(tolerance)
         if by_time < by_frame and self.order < best:
             self.order, by_time = self.order + 1, by_time * 1.1
-        elif self.order > 4 and (by_time > 1.6 * by_frame or self.order > best + 1):
+        elif self.order > 4 and (by_time > K('OD', 2) * by_frame or self.order > best + 1):
             self.order, by_time = self.order - 1, by_time / 1.3
         return float(min(by_frame, by_time))

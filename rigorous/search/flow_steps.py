@@ -50,7 +50,7 @@ class FlowStepper:
                 gauge.read(sketch)
                 tolerance, time_error = control.tolerance(length), control.time_error(sketch)
                 if time_error > 6 * tolerance:
-                    control.duration = length * max(0.2, 0.9 * (tolerance / time_error) ** (1 / control.order))
+                    control.retreat(length, time_error / tolerance)
                     continue
                 curves, ends, bits = rounded(sketch, gauge.units * (tolerance / 2))
                 guess = ReferenceGuess(duration, control.degree, control.order, max(bits + 2, 24), curves)
