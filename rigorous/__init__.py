@@ -9,6 +9,8 @@ Each name is imported on first use, so that a command loads only what it needs.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from rigorous.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from rigorous.api import reach as reach
     from rigorous.api import simulate as simulate
@@ -27,8 +29,6 @@ if TYPE_CHECKING:
     from rigorous.results import Result as Result
     from rigorous.results import Witness as Witness
     from rigorous.tube import Tube as Tube
-
-__version__ = "0.1.0"
 
 # No submodule may share a name with an export: importing it would replace the export.
 _EXPORTS = {

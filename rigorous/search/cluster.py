@@ -34,8 +34,9 @@ class Cluster:
             self._client = self._dask.Client(address, timeout=wait, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             deadline.check()
+            cause = str(error.__cause__ or error).rpartition(">: ")[2]  # without the address of Dask's connector
             raise InputError(
-                f"no Dask scheduler answers at {brief(address, 100)} ({brief(str(error.__cause__ or error), 200)}). "
+                f"no Dask scheduler answers at {brief(address, 100)} ({brief(cause, 200)}). "
                 "Start one with `dask scheduler`, and give the address that it prints, such as tcp://host:8786."
             ) from None
         self._work = work

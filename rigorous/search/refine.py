@@ -110,6 +110,8 @@ class _Refinement:
             except _Hopeless as obstacle:  # one worker would have finished the earlier cells, and met no later one
                 hopeless = obstacle
                 self._waiting = {earlier: work for earlier, work in self._waiting.items() if earlier < rank}
+            if isinstance(result, Setback):  # last, so that the workers are busy meanwhile
+                self._look_for_counterexample(result)
         return hopeless
 
     def _begin(self, rank: str, job: Job) -> None:
@@ -125,7 +127,6 @@ class _Refinement:
                 self._keep(result)
                 return []
             self._last = job.cell, result
-            self._look_for_counterexample(result)
             again = self._strategy.retry(job, result)
             if not again:
                 break
@@ -140,7 +141,6 @@ class _Refinement:
             result = yield probe
             if isinstance(result, Proved):
                 return
-            self._look_for_counterexample(result)
             if probe.effort >= TOP_EFFORT:
                 raise _Hopeless(probe.cell, result)
             probe = probe._replace(effort=probe.effort + 2)
@@ -174,13 +174,14 @@ class _Refinement:
         if not self._avoid:
             return
         began = time.monotonic()
-        spare = (began - self._began - 0.5) / 10 > self._searching
+        proving = began - self._began - self._searching
+        spare = (proving - 0.5) / 10 > self._searching
         inputs_may_enter = setback.cause is Cause.NEAR and self._prover.system.inputs
         if setback.cause is Cause.INSIDE or (setback.cause is Cause.NEAR and spare):
             witness = self._falsifier.try_point(setback.suspect, setback.time)
             if witness:
                 raise _Found(witness)
-        if (inputs_may_enter and not self._searches) or began - self._began > 0.7 * 4**self._searches:
+        if (inputs_may_enter and not self._searches) or proving > max(0.7 * 4**self._searches, 4 * self._searching):
             self._search()
         self._searching += time.monotonic() - began
 

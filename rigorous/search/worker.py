@@ -16,7 +16,6 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO, Any, NoReturn, cast
 
-from rigorous import __version__
 from rigorous.model.errors import InputError
 from rigorous.model.problem import Problem
 from rigorous.search.attempt import Job, Setback
@@ -25,6 +24,7 @@ from rigorous.search.outcome import Settings
 from rigorous.search.pool import Lost
 from rigorous.search.prover import Proved, Prover
 from rigorous.tuning import ONE_BLAS_THREAD, collect_rarely
+from rigorous.version import __version__
 
 Answer = Proved | Setback | Exception
 
