@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import lru_cache, partial
 
 import numpy as np
-from flint import arb, fmpq, fmpq_mat
+from flint import arb, fmpq_mat
 
 from intervals.exact import Undefined
 from intervals.interval import Box, Interval
-from rigorous.proof.discrepancy import Network, SimulationGuess
-from rigorous.proof.failure import FAILURES
-from rigorous.proof.integrator import Expansion, Segment
+from rigorous.proof.discrepancy import Network
 from rigorous.proof.unsafe import UnsafeSet
 from rigorous.search.deadline import Deadline
+from rigorous.search.float_flow import Accuracy, Batch, FloatFlow
 from rigorous.search.frame_descent import Outlook
 from rigorous.search.frames import plan
-from rigorous.search.taylor_steps import validated_step
 
-_FEWEST_SLOTS, _MOST_SLOTS = 24, 160
-_TOLERANCE = 1e-3
+_ACCURACY = Accuracy(tolerance=1e-6, steps=3000, fewest_steps=24)
+_MOST_SLOTS = 160
 _ROUNDS = 150  # of descent, shared among the components
 
 Plan = list[tuple[float, dict[int, fmpq_mat]]]
@@ -29,8 +26,12 @@ Plan = list[tuple[float, dict[int, fmpq_mat]]]
 
 
 def plan_frames(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) -> Plan:
-    edges, points = _slots(network, deadline)
-    outlooks = _outlooks(network, unsafe if network.system.full_jacobian.places else None, edges, points, deadline)
+    """It ends where the simulation does, if that fails before the horizon."""
+    try:
+        edges, points = _slots(network, deadline)
+        outlooks = _outlooks(network, unsafe, edges, points, deadline)
+    except (OverflowError, Undefined):  # the model is beyond the range of floats
+        return []
     changes: dict[int, dict[int, fmpq_mat]] = {}
     for home, outlook in enumerate(outlooks):
         deadline.check()
@@ -79,44 +80,16 @@ def _outlooks(
 
 def _slots(network: Network, deadline: Deadline) -> tuple[list[float], list[Box]]:
     """Their edges, which are closer where the simulation's steps are shorter, and the variables halfway through."""
-    system = network.system
-    if not system.full_jacobian.places:  # it is the same everywhere, so no simulation is needed
-        edges = np.linspace(0, float(system.horizon), _FEWEST_SLOTS + 1).tolist()
-        return edges, [_variables(network, fmpq(0), network.start().centre)] * _FEWEST_SLOTS
-    segments = list(_rough_simulation(network, deadline))
-    count = min(max(len(segments), _FEWEST_SLOTS), _MOST_SLOTS) if segments else 0
-
-    def locate(share: fmpq) -> tuple[fmpq, list[arb]]:
-        index = min(int((share * len(segments)).floor()), len(segments) - 1)
-        start, segment = segments[index]
-        elapsed = (share * len(segments) - index) * segment.duration
-        return start + elapsed, segment.at(elapsed)
-
-    edges = [0.0, *(float(locate(fmpq(slot + 1, count))[0]) for slot in range(count))]
-    return edges, [_variables(network, *locate(fmpq(2 * slot + 1, 2 * count))) for slot in range(count)]
-
-
-def _variables(network: Network, time: fmpq, states: Sequence[arb]) -> Box:
-    count = len(network.system.parameters)
-    values = [*states, *network.middles[:count], arb(time), *network.middles[count:]]
-    return [Interval.around(value.mid()) for value in values]
-
-
-def _rough_simulation(network: Network, deadline: Deadline) -> Iterator[tuple[fmpq, Segment]]:
-    expansion, time, horizon = network.start().expansion(), fmpq(0), network.system.horizon
-    guess = None
-    with suppress(*FAILURES):
-        while time < horizon:
-            deadline.check()
-            attempt = lru_cache(partial(_segment, expansion))
-            guess = validated_step(expansion, attempt, _TOLERANCE, horizon - time, guess)
-            yield time, attempt(guess)
-            time += guess.duration
-            expansion = expansion.moved([ball.mid() for ball in attempt(guess).at(guess.duration)], arb(time))
-
-
-def _segment(expansion: Expansion, guess: SimulationGuess) -> Segment:
-    return Segment(expansion, *guess)
+    flow = FloatFlow(network.system, deadline)
+    start = np.array([float(arb(value)) for value in network.cell.centre()])
+    inputs = np.array(network.middles[len(network.system.parameters) :], float)
+    batch = Batch(start[:, None], np.zeros(1), inputs[None, :, None])
+    runs = flow.run(batch, float(arb(network.system.horizon)), _ACCURACY)
+    steps = int(runs.steps[0])
+    places = np.linspace(0, steps, 2 * min(steps, _MOST_SLOTS) + 1)
+    points = runs.at(places, np.zeros(len(places), np.intp))
+    middles = [[Interval.around(arb(value)) for value in point] for point in points[:, 1::2].T.tolist()]
+    return points[flow.clock, ::2].tolist(), middles
 
 
 def _clearance(unsafe: UnsafeSet | None, point: Sequence[Interval], observables: int, size: int) -> float:
