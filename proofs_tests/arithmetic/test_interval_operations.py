@@ -88,6 +88,13 @@ def test_whole_powers_give_the_exact_range(side, exponent, bits):
             assert_range(base.power(fmpq(exponent)), [x**exponent for x in (low, nearest_zero, high)], bits)
 
 
+@pytest.mark.parametrize("exponent", [-1, -2, -3])
+@pytest.mark.parametrize("side", [(-1, 2), (0, 1), (-1, 0)])
+def test_a_division_by_what_may_be_zero_is_refused(side, exponent):
+    with pytest.raises(Undefined):
+        interval(*side).power(fmpq(exponent))
+
+
 @given(sides(), st.sampled_from(["1/2", "-1/2", "1/3", "2/3", "3/2", "-7/5"]).map(Fraction), precisions)
 def test_fractional_powers_give_the_exact_range(side, exponent, bits):
     with precision(bits):

@@ -86,6 +86,14 @@ def test_gershgorin_counts_where_the_error_is_in_a_stable_direction():
     assert 1 <= exactly(largest_eigenvalue(arb_mat([[1, 0], [0, arb(-100, 50)]]))) < Fraction("1.0001")
 
 
+@pytest.mark.parametrize("radius", [0, 3, 100])
+def test_the_last_rounding_is_upward(radius):
+    with precision(12):
+        for entry in (arb(fmpq(k, 3)) + arb(0, radius) for k in range(-40, 40)):
+            top = ends(entry)[1]
+            assert top <= exactly(largest_eigenvalue(arb_mat([[entry]]))) <= top + rounding(12, *ends(entry))
+
+
 def test_a_rotation_has_rate_zero():
     assert exactly(largest_eigenvalue(arb_mat([[0, 7], [-7, 0]]))) == 0
 

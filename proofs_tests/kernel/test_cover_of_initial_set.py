@@ -71,6 +71,15 @@ def test_the_span_bounds_a_linear_form_over_the_cells_initial_points(drawn, slop
         assert bits < 53 or max(below, above) <= 1.001 * sum(map(abs, slopes))
 
 
+@given(sides(), sides(), st.integers(0, 1))
+@examples(20)
+def test_halves_meet_at_the_exact_middle(x, y, axis):
+    halves = initial_set(x, y).root.halves(axis)
+    low, high = (x, y)[axis]
+    for half, digit, side in zip(halves, "01", ((low, (low + high) / 2), ((low + high) / 2, high))):
+        assert (half.path, exact_sides(half)) == (digit, [x, side] if axis else [side, y])
+
+
 def test_over_a_ball_the_span_is_the_euclidean_length():
     initial = initial_set(1, 2, radius=3)
     assert all(5 <= ends(bound)[1] < 5.0001 for bound in initial.span(initial.root, [arb(3), arb(-4)]))

@@ -28,6 +28,10 @@ MODELS = {
         Problem({"x": "k*x^2", "y": "-y"}, {"x": (0.4, 0.5), "y": 1}, 0.5, "x > 9", parameters={"k": (0.5, 1)}),
         lambda t, x, y, k: (x / (1 - k * x * t), y * mpmath.exp(-t)),
     ),
+    "pushed": (
+        Problem({"x": "u", "y": "0"}, {"x": (0, 0.1), "y": (0, 0.1)}, 0.5, "x > 9", inputs={"u": (-0.05, 0.05)}),
+        lambda t, x, y: (x + t / 20, y),
+    ),
     "turn": (
         Problem({"x": "-y", "y": "x"}, {"x": 0.5, "y": 0}, 0.5, "x > 9", radius=0.25),
         lambda t, x, y: (x * mpmath.cos(t) - y * mpmath.sin(t), x * mpmath.sin(t) + y * mpmath.cos(t)),

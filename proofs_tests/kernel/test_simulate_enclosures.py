@@ -93,6 +93,11 @@ def test_irrational_starts_and_horizons_are_enclosed():
     assert holds(result.final["x"], mpmath.sqrt(2) + mpmath.pi) and width(result.final["x"]) < 1e-100
 
 
+def test_a_horizon_that_is_known_only_roughly():
+    result = rigorous.simulate(Problem({"x": "1"}, {"x": 0}, "(pi + 2^100) - 2^100"), precision=53)
+    assert holds(result.final["x"], +mpmath.pi) and width(result.final["x"]) < 1e-3
+
+
 def test_parameters_and_inputs_take_the_given_value_or_the_centre():
     problem = Problem({"x": "k + u"}, {"x": (0, 2)}, 1, parameters={"k": (2, 4)}, inputs={"u": (10, 30)})
     for start, value in (({}, 24), ({"x": 0.1, "u": 10}, Fraction("13.1")), ({"k": 4}, 25)):
