@@ -69,6 +69,12 @@ def test_files_are_plain_or_gzipped_by_name_and_read_by_content(tmp_path):
         assert rigorous.check(source)
 
 
+def test_the_example_in_the_specification_checks():
+    page = (FORMAT_1.parents[2] / "docs" / "certificates.md").read_text(encoding="utf-8")
+    result = rigorous.check(page.split("```json")[1].split("```")[0].encode())
+    assert result.verdict == "SAFE", result.message
+
+
 def test_halvings_that_no_piece_needs_do_no_harm():
     document = document_of("safe_auto_ball", unsafe="x^2 + y^2 > 2")
     assert rigorous.check(document)
