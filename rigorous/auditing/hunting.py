@@ -32,7 +32,7 @@ from rigorous.search.witness_proof import shortest_decimal
 _WORK = 600  # of one climb, in float steps of a small model
 _FLOAT_ERROR = 1e-5  # an excess within this of 0 may have either sign
 _RUNGS = ((53, 34), (128, 100))  # precision, and bits of tolerance
-_SHORT, _FULL = 4, 16  # digits of a witness
+_SHORT, _LONGER, _FULL = 4, 7, 16  # digits of a witness
 
 
 class Refuted(Exception):
@@ -81,7 +81,7 @@ class Hunter:
         ascent = self._ascent(time)
         summit = ascent.climb(ascent.rank(starts), self._flow.work + _WORK, self._random)._replace(time=time)
         if summit.depth > _FLOAT_ERROR or (summit.depth > -_FLOAT_ERROR and self._is_new(summit)):
-            for digits in (_SHORT, _FULL) if summit.depth > _FLOAT_ERROR else (_FULL,):
+            for digits in (_SHORT, _LONGER, _FULL) if summit.depth > _FLOAT_ERROR else (_FULL,):
                 self._prove(self._starts(summit, digits), self._exact_time(time, digits), digits == _FULL)
 
     def _is_new(self, summit: Summit) -> bool:
@@ -166,7 +166,7 @@ class PairHunter(Hunter):
         room = max(min(widths) / 2, Fraction(0)) + bounds(problem.radius)[0]
         if room <= 0:
             return
-        for zeros in (1, 3) if digits == _SHORT else (6, 12):
+        for zeros in {_SHORT: (1, 2), _LONGER: (4,), _FULL: (7, 12)}[digits]:
             # Moving this share of the way to the centre leaves that share of `room` on every side.
             share, points = Fraction(1, 10**zeros), choice.points.copy()
             points[: self._system.size] *= 1 - float(share)

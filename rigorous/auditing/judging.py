@@ -14,7 +14,7 @@ from rigorous.auditing.claims import ClaimedRates, checked_slack, judged_part, r
 from rigorous.auditing.excess import TubeExcess
 from rigorous.auditing.findings import Audit
 from rigorous.auditing.hunting import Hunter, PairHunter, Refuted, TubeHunter
-from rigorous.auditing.refinement import Broken, ClaimRefinement, our_rows, reworded
+from rigorous.auditing.refinement import Broken, ClaimRefinement, only_solution, our_rows, reworded
 from rigorous.auditing.widths import width_ratios
 from rigorous.certificate.writing import witness_fields
 from rigorous.formats.claimed_tube import ClaimedTube
@@ -124,11 +124,16 @@ class _TubeCase(_Case):
     def prove(self) -> str | None:
         hunter = TubeHunter(self._claim, self._excess, self._deadline)
         hunter.search(0)
-        for row in self._ours:
+        if self._holds_all(self._ours) or self._holds_all(only_solution(self.problem, self._deadline)):
+            return None
+        return self._refine(self._claim, hunter)
+
+    def _holds_all(self, rows: Sequence[Row]) -> bool:
+        for row in rows:
             self._deadline.check()
             if not self._claim.holds(row):
-                return self._refine(self._claim, hunter)
-        return None if self._ours else self._refine(self._claim, hunter)
+                return False
+        return bool(rows)
 
     def width_ratios(self) -> Mapping[str, float | None] | None:
         if not self._ours:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from rigorous.auditing.claim_prover import ClaimProver
 from rigorous.auditing.hunting import Hunter
+from rigorous.model.expression import ZERO
 from rigorous.model.problem import Problem
 from rigorous.proof.cover import Cover
 from rigorous.proof.rate_claim import RateClaim
@@ -16,6 +17,7 @@ from rigorous.search.deadline import Deadline, Stopped
 from rigorous.search.outcome import Outcome, Settings
 from rigorous.search.pool import Pool
 from rigorous.search.refine import OnProgress, _Refinement
+from rigorous.search.simulation import simulate
 from rigorous.search.strategy import Strategy
 
 _WORDS = {
@@ -78,6 +80,15 @@ def our_rows(problem: Problem, seconds: float | None, simulations: int, on_progr
     """The tube that `reach` proves, or none if that takes more than about these seconds or simulations."""
     outcome = _BudgetedReach(problem, seconds, simulations, on_progress).run()
     return outcome.tube if outcome.verdict == "SAFE" else []
+
+
+def only_solution(problem: Problem, deadline: Deadline) -> Sequence[Row]:
+    """The tube that `simulate` proves, if the problem has just one solution; else none."""
+    ranges = (*problem.initial.values(), *problem.parameters.values(), *problem.inputs.values())
+    if problem.radius is not ZERO or any(low is not high for low, high in ranges):
+        return []
+    outcome = simulate(problem, {}, None, None, deadline)
+    return [] if outcome.final is None else outcome.tube
 
 
 def reworded(reason: str) -> str:

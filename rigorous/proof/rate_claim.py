@@ -100,39 +100,35 @@ class RateClaim:
     def box_margin(self, box: Box) -> fmpq | None:
         span = lower(box[-1].lo), upper(box[-1].hi)
         level, rate = min(self.exponent.values(span)), self.exponent.least_slope(span)
+        size, entries = self._plain.size, [side.ball() for side in box[self._plain.size : self.system.size]]
+        columns = arb_mat(len(entries) // size, size, entries) if entries else None  # of F, as rows
         try:
-            holds = (
-                self._vacuous or self._flow_within(box, level) or (rate is not None and self._rate_within(box, rate))
-            )
-            return fmpq(0) if holds else None
+            holds = self._vacuous or (columns is not None and norm(columns) <= arb(level).exp())
+            return fmpq(0) if holds or (rate is not None and self._grows_within(box, rate, columns)) else None
         except Undefined:
             return None
 
     def piece_margin(self, piece: Piece) -> fmpq | None:
         return self.box_margin(piece_box(piece))
 
-    def _flow_within(self, box: Box, level: fmpq) -> bool:
-        size, flow = self._plain.size, [side.ball() for side in box[self._plain.size : self.system.size]]
-        return bool(flow and norm(arb_mat(len(flow) // size, size, flow)) <= arb(level).exp())
-
-    def _rate_within(self, box: Box, rate: fmpq) -> bool:
+    def _grows_within(self, box: Box, rate: fmpq, columns: arb_mat | None) -> bool:
+        """True only if v . (J - rate) v <= 0 for every v, or for every combination v of F's columns."""
         size, jacobian = self._plain.size, self._plain.state_jacobian
         fixed = fmpq_mat(size, size)
-        for i, j, value in jacobian.fixed:
+        for i, j, value in (*jacobian.fixed, *((k, k, -rate) for k in range(size))):
             if j < size:
-                fixed[i, j] = value
-        if all(j >= size for _, j in jacobian.places):
-            # Exact: a polynomial with only real roots has none above 0 if no coefficient is negative.
-            shifted = (fixed + fixed.transpose()) / 2
-            for k in range(size):
-                shifted[k, k] -= rate
-            return all(coefficient >= 0 for coefficient in shifted.charpoly().coeffs())
-        matrix = arb_mat(fixed)
+                fixed[i, j] += value
+        # Exact: a polynomial with only real roots has none above 0 if no coefficient is negative.
+        if all(j >= size for _, j in jacobian.places) and min((fixed + fixed.transpose()).charpoly().coeffs()) >= 0:
+            return True
+        shifted = arb_mat(fixed)
         varying = jacobian.program.enclose([*box[:size], *box[self.system.size :], *self._inputs])
         for (i, j), entry in zip(jacobian.places, varying):
             if j < size:
-                matrix[i, j] = entry.ball()
-        return bool(upper(largest_eigenvalue(matrix)) <= rate)
+                shifted[i, j] += entry.ball()
+        if columns is not None and columns.nrows() < size:
+            shifted = columns * shifted * columns.transpose()
+        return bool(largest_eigenvalue(shifted) <= 0)
 
 
 def refute_rates(exponent: Exponent, first: Trajectory, second: Trajectory) -> None:
