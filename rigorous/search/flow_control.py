@@ -19,7 +19,7 @@ _MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, int(K("FO"
 _ACCURACY = K("ACC", 1e-4), K("ACCE", 0.03)  # the defect over the whole horizon, relative to the set's size
 _PAIRS = K("BUDGET", 300), K("GROW", 4)  # of monomials, in one product
 _EXCESS = K("GAIN", 0.1), K("GE", 0.6)  # the error's growth in one step that shorter steps would avoid
-_STRETCH = K("STRETCH", 12)  # of the frame over half a step
+_STRETCH, _LINEAR_STRETCH = K("STRETCH", 10), 200  # of the frame over half a step; more where one frame serves all
 _PULL, _TT, _ORD = K("PULL", 0.1), K("TT", 0.3), K("ORD", 0)
 THIN = 1e-4  # a set this small, relative to the states, counts as a point
 
@@ -83,6 +83,9 @@ class Control:
         self._gauge, self._effort, self._horizon = gauge, effort, float(system.horizon)
         self._has_inputs = bool(system.inputs)
         self._one_frame = all(j >= system.size for _, j in system.state_jacobian.places)
+        self._most_stretch = _LINEAR_STRETCH if self._one_frame else _STRETCH
+        if self._has_inputs:  # the bound on their effect is as loose as the frame is bent
+            self._most_stretch = 1 + 0.5 ** (effort + 1)
         linear = self._one_frame and not system.parameters
         self._degree_limit = 0 if linear or not pipe.coordinates else degree_limit(pipe.coordinates, effort)
         self.degree, self.order, self.frame_order = self._degree_limit, int(K("O0", 6)), 4
@@ -149,7 +152,7 @@ class Control:
         by_gain = (_at(_EXCESS, self._effort) / (gain * (gain + stretch) + 1e-9)) ** 0.4
         self.crowded = by_gain < 1
         self._dbg = gain, stretch
-        return float(min(by_gain, log(1 + 0.5 ** (self._effort + 1) if self._has_inputs else _STRETCH) / stretch, K("UP", 2)))
+        return float(min(by_gain, log(self._most_stretch) / stretch, K("UP", 2)))
 
     def _choose_frame(self, step: FlowStep, allowed: float, factor: float) -> None:
         """The order at which the frame's own errors stay small, once the step grows by `factor`."""
