@@ -105,6 +105,11 @@ def test_parameters_and_inputs_take_the_given_value_or_the_centre():
         assert holds(side, value) and width(side) < 1e-12
 
 
+def test_a_simulation_that_runs_out_of_time_is_unknown():
+    result = rigorous.simulate(Problem({"x": "x"}, {"x": 1}, 1), time_limit=0)
+    assert (result.verdict, result.final) == ("UNKNOWN", None) and "time limit" in result.reason
+
+
 def test_a_horizon_of_zero_gives_the_start():
     result = rigorous.simulate(Problem({"x": "x"}, {"x": 0.1}, 0))
     assert holds(result.final["x"], Fraction(1, 10)) and width(result.final["x"]) < 1e-15 and len(result.tube) == 1
