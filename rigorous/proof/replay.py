@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
@@ -62,6 +62,7 @@ def replay_cell(
     name = cell_name(cell.path)
     with _placed(name), precision(record.precision):
         proof = CellProof(_start(system, initial, cell, record), system.horizon, target)
+    steps: Iterable[tuple[FlowGuess | BloatGuess, Mapping[str, int]]]
     steps = record.steps if isinstance(record, FlowRecord) else ((guess, {}) for guess in record.steps)
     for number, (guess, halvings) in enumerate(steps, 1):
         with _placed(f"{name}, step {number} (from t = {_down(proof.state.time)})"), precision(record.precision):
