@@ -74,14 +74,16 @@ class _Refinement:
     def run(self) -> Outcome:
         try:
             try:
-                hopeless = self._refine()
+                with self._deadline.enforced():
+                    hopeless = self._refine()
             finally:
                 self._pool.close()
             if not hopeless:
                 return self._outcome(self._cover.conclude())
             self._last = hopeless.cell, hopeless.setback
-            while self._avoid and self._searches < 3:
-                self._search()
+            with self._deadline.enforced():
+                while self._avoid and self._searches < 3:
+                    self._search()
             return self._unknown("hopeless")
         except _Found as found:
             return self._outcome("UNSAFE", witness=found.witness)

@@ -90,7 +90,8 @@ def simulate(
         working = precision or (_DOUBLE if best is None and tolerance is None else max(bits + _GUARD_BITS, _DOUBLE))
         try:
             run = _Run(system, chosen, working)
-            run.integrate(bits, deadline)
+            with deadline.enforced():
+                run.integrate(bits, deadline)
         except Stopped:
             run = best if best is not None and best.time > run.time else run
             return run.outcome(f"The time limit passed. The solution is enclosed up to t = {run.clock()}.")
