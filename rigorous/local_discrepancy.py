@@ -22,12 +22,13 @@ from rigorous.proof.cover import InitialSet
 from rigorous.proof.discrepancy import Network
 from rigorous.proof.separation import Separation, separated, separations
 from rigorous.proof.system import System
+from rigorous.proof.tube import Row
 from rigorous.search import refine
 from rigorous.search.deadline import Deadline, Stopped
 from rigorous.search.jets import Floats
 from rigorous.search.outcome import Settings
 from rigorous.search.partition import components
-from rigorous.search.survey import plan_frames
+from rigorous.search.survey import Plan, plan_frames
 
 _METHODS = ("ldf", "ldf-ct", "compositional")
 _STEPS = 128
@@ -118,28 +119,39 @@ def discrepancy(
     if reached.verdict != "SAFE":
         raise ArithmeticError(f"no discrepancy is proved, as the solutions were not enclosed. {reached.reason}")
     system = System(problem)
-    initial, times = InitialSet(system), _times(system.horizon)
+    initial = InitialSet(system)
     parts = components(system, initial) if method == "compositional" else [list(range(system.size))]
-    changes: list[dict[int, fmpq_mat]] = [{} for _ in times[1:]]
-    steps: list[Separation] = []
     try:
         with exact.precision(bits or _DOUBLE_BITS), np.errstate(all="ignore"):
             network = Network(system, initial, initial.root, parts)
-            middles = [(start + end) / 2 for start, end in pairwise(times)]
-            for time, frames in [] if method == "ldf" else plan_frames(network, None, deadline):
-                changes[min(bisect_left(middles, time), _STEPS - 1)].update(frames)
-            for step in separations(network.partition, reached.tube, list(map(exact.rational, times)), changes):
-                deadline.check()
-                steps.append(step)
+            plan = [] if method == "ldf" else plan_frames(network, None, deadline, for_pairs=True)
+            # The frames are planned on one simulation. Over a wide tube, none at all may do better.
+            found = [
+                _proved(network, method, reached.tube, frames, deadline) for frames in ([[], plan] if plan else [[]])
+            ]
     except Stopped:
         raise ArithmeticError(f"no discrepancy is proved. The time limit of {seconds:g} s ran out.") from None
+    return min(found, key=lambda candidate: candidate.bound(1, exact.fraction(system.horizon), 1))
+
+
+def _proved(network: Network, method: str, tube: Sequence[Row], plan: Plan, deadline: Deadline) -> Discrepancy:
+    system, times = network.system, _times(network.system.horizon)
+    middles = [(start + end) / 2 for start, end in pairwise(times)]
+    changes: list[dict[int, fmpq_mat]] = [{} for _ in middles]
+    for time, frames in plan:
+        changes[min(bisect_left(middles, time), _STEPS - 1)].update(frames)
+    steps: list[Separation] = []
+    try:
+        for step in separations(network.partition, tube, list(map(exact.rational, times)), changes):
+            deadline.check()
+            steps.append(step)
     except exact.Undefined as failure:
         raise ArithmeticError(
             f"no discrepancy is proved. Near t = {times[len(steps)]:.6g}, the Jacobian has no bound over the solutions"
             f" ({failure}). Try a smaller initial set, narrower ranges or a shorter horizon."
         ) from None
     names = (*system.parameter_names, *system.input_names)
-    return Discrepancy(problem, method, names, _read_only(times), steps, parts, changes)
+    return Discrepancy(system.problem, method, names, _read_only(times), steps, network.components, changes)
 
 
 def _times(horizon: fmpq) -> list[float]:

@@ -66,12 +66,14 @@ def _region(system: System, row: Row) -> Box:
 
 def _joined(slopes: Sequence[Slopes]) -> tuple[arb, arb]:
     """The rate and the gain of the root of the sum of the components' squared distances."""
-    rates, gains = [found.rate for found in slopes], []
+    rates, gains = [found.rate for found in slopes], [_ZERO]
     for home, found in enumerate(slopes):
         for source, link in found.links.items():  # D_home D_source <= (D_home^2 + D_source^2) / 2
             rates[home] += link / 2
             rates[source] += link / 2
-        gains.append(norm(arb_mat([gain.entries() for gain in found.gains.values()])) if found.gains else _ZERO)
+        if found.gains:  # the spectral norm is at most Frobenius's, which is the tighter over a wide column
+            block = arb_mat([gain.entries() for gain in found.gains.values()])
+            gains.append(norm(block).min(length(column(block.entries()))))
     return _greatest(rates), length(column(gains))
 
 

@@ -25,8 +25,11 @@ Plan = list[tuple[float, dict[int, fmpq_mat]]]
 """In order of time: when to change frames, and the new frames by component."""
 
 
-def plan_frames(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) -> Plan:
-    """It ends where the simulation does, if that fails before the horizon."""
+def plan_frames(network: Network, unsafe: UnsafeSet | None, deadline: Deadline, for_pairs: bool = False) -> Plan:
+    """For the proof of the cell, or with `for_pairs`, for the least gap between any two solutions at the horizon.
+
+    It ends where the simulation does, if that fails before the horizon.
+    """
     try:
         edges, points = _slots(network, deadline)
         outlooks = _outlooks(network, unsafe, edges, points, deadline)
@@ -35,7 +38,7 @@ def plan_frames(network: Network, unsafe: UnsafeSet | None, deadline: Deadline) 
     changes: dict[int, dict[int, fmpq_mat]] = {}
     for home, outlook in enumerate(outlooks):
         deadline.check()
-        for slot, frame in plan(outlook, _ROUNDS // len(outlooks)).items():
+        for slot, frame in plan(_of_pairs(outlook) if for_pairs else outlook, _ROUNDS // len(outlooks)).items():
             changes.setdefault(slot, {})[home] = frame
     return [(edges[slot], changes[slot]) for slot in sorted(changes)]
 
@@ -76,6 +79,15 @@ def _outlooks(
                 centres, errors = outlooks[home].hessians[:, slot]
                 centres.flat[place], errors.flat[place] = float(entry.ball()), float(entry.ball().rad())
     return outlooks
+
+
+def _of_pairs(outlook: Outlook) -> Outlook:
+    """Their gap may start in any direction, and its size is of no account."""
+    clearances = np.full(len(outlook.durations), 1e50)
+    clearances[-1:] = 1
+    return outlook._replace(
+        hessians=np.empty(0), pushes=0 * outlook.pushes, clearances=clearances, widths=np.ones(len(outlook.widths))
+    )
 
 
 def _slots(network: Network, deadline: Deadline) -> tuple[list[float], list[Box]]:
