@@ -9,5 +9,5 @@ ONE_BLAS_THREAD = dict.fromkeys(
 
 
 def collect_rarely() -> None:
-    """Imports and proofs make few cycles."""
-    gc.set_threshold(200_000, 20, 100)
+    """Rarely enough to cost next to no time, and often enough that dead cycles hold only a few megabytes."""
+    gc.set_threshold(30_000, 10, 10)
