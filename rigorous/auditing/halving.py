@@ -15,12 +15,13 @@ from rigorous.proof.rate_claim import RateClaim
 from rigorous.proof.regions import Sides
 from rigorous.proof.sweep import Solid, Sweep
 from rigorous.proof.system import Side
-from rigorous.proof.tube import row
+from rigorous.proof.tube import piece_box, row
 from rigorous.proof.tube_claim import TubeClaim
 from rigorous.search.deadline import Deadline
 from rigorous.search.subdivision import masses
 
-_PIECES, _PIECES_PER_REGION = 400, 24
+_PIECES, _PIECES_PER_PART = 400, 24
+_DEEPEST = 24  # halvings of a piece along one axis, at effort 0
 
 
 class Doubt(Unproved):
@@ -35,17 +36,27 @@ class _Halver:
     """A chooser for one step."""
 
     def __init__(self, effort: int, deadline: Deadline):
-        self._effort, self._deadline, self._asked = effort, deadline, 0
+        self._effort, self._deadline = effort, deadline
+        self._budget: int | None = None
 
     def __call__(self, piece: Piece) -> int:
         self._deadline.check()
-        self._asked += 1
-        if self._asked > self._budget(piece) * (self._effort + 1):
+        if self._budget is None:
+            self._budget = (_PIECES + _PIECES_PER_PART * self._parts(piece)) * (self._effort + 1)
+        self._budget -= 1
+        axis, start = self._choose(piece), piece.step.start
+        if axis:
+            side = start.pipe.initial.axes[axis - 1]
+            share = piece.cell.half_widths()[side] / start.cell.half_widths()[side]
+        else:
+            share = piece.span[1] - piece.span[0]
+        if self._budget < 0 or share * 2 ** (_DEEPEST + 8 * self._effort) < 1:
             raise Doubt(piece.cell.centre(), _middle(piece.times()), broken=False)
-        return self._choose(piece)
+        return axis
 
-    def _budget(self, piece: Piece) -> int:
-        return _PIECES
+    def _parts(self, piece: Piece) -> int:
+        """How many of the claim's regions or rates the piece meets."""
+        raise NotImplementedError
 
     def _choose(self, piece: Piece) -> int:
         raise NotImplementedError
@@ -54,12 +65,10 @@ class _Halver:
 class TubeHalver(_Halver):
     def __init__(self, claim: TubeClaim, effort: int, deadline: Deadline):
         super().__init__(effort, deadline)
-        self._claim, self._regions = claim, 0
+        self._claim = claim
 
-    def _budget(self, piece: Piece) -> int:
-        if self._asked == 1:
-            self._regions = len(self._claim.union.near(Sweep(piece, self._claim.axes).box))
-        return _PIECES + _PIECES_PER_REGION * self._regions
+    def _parts(self, piece: Piece) -> int:
+        return len(self._claim.union.near(Sweep(piece, self._claim.axes).box))
 
     def _choose(self, piece: Piece) -> int:
         claim, sweep = self._claim, Sweep(piece, self._claim.axes)
@@ -78,7 +87,7 @@ class TubeHalver(_Halver):
         # A linear function's extreme over a box is found exactly, unless the piece must be shared among regions.
         shared = len(regions) != 1 or regions[0].faces
         weight = 1.0 if shared else 0.1 if claim.initial.radius else 1e-3
-        return _heaviest_axis(piece, [k for k, sway in enumerate(sways) if sway or shared or not any(sways)], weight)
+        return _heaviest_axis(piece, [float(bool(sway or shared or not any(sways))) for sway in sways], weight)
 
     def _is_blurred_by_time(self, piece: Piece, gap: Sides, sways: list[float]) -> bool:
         """Looks at the corner that points to the gap. Raises Doubt if halving cannot bring that inside."""
@@ -119,6 +128,9 @@ class RateHalver(_Halver):
         super().__init__(effort, deadline)
         self._claim = claim
 
+    def _parts(self, piece: Piece) -> int:
+        return len(self._claim.exponent.parts(piece.times()))
+
     def _choose(self, piece: Piece) -> int:
         start, time = _point(piece, ()), _middle(piece.times())
         centres = [patch.at_centre() for patch in piece.patches if patch]
@@ -134,9 +146,15 @@ class RateHalver(_Halver):
                 if holds(piece.errors.during((instant, instant))):
                     return 0
                 raise Doubt(start, time, broken=not holds([arb(0)] * len(centres)))
-            if self._claim.box_margin([*centres, *given[:-1], Interval.between(*piece.times())]) is None:
-                return 0
-        return _heaviest_axis(piece, range(len(piece.patches)), 1.0)
+        # Blame each state, parameter and the time by what would be gained if it had no width.
+        box = piece_box(piece)
+        whole = self._claim.shortfall(box)
+        thinned = ([*box[:k], Interval.around(side.ball().mid()), *box[k + 1 :]] for k, side in enumerate(box))
+        gains = np.nan_to_num([float(whole - self._claim.shortfall(each)) for each in thinned], posinf=1).clip(0)
+        gains += 1e-3 * (gains.max() or 1)
+        size = len(piece.patches)
+        direct = [gains[-1], *(gains[axis] * (axis >= size) for axis in self._claim.initial.axes)]
+        return _heaviest_axis(piece, gains.tolist(), 1.0, direct)
 
 
 def _middle(side: Side) -> fmpq:
@@ -156,7 +174,10 @@ def _blurred(time: fmpq, values: Sequence[arb], blurs: Sequence[arb]) -> Sides:
     return [box.time, *box.states]
 
 
-def _heaviest_axis(piece: Piece, features: Sequence[int], linear_weight: float) -> int:
-    shares = [masses(patch, linear_weight) for k in features if (patch := piece.patches[k])]
-    scores = [sum(column) for column in zip(*shares)] or [1.0]
-    return scores.index(max(scores))
+def _heaviest_axis(piece: Piece, weights: Sequence[float], linear_weight: float, direct: Sequence[float] = ()) -> int:
+    """Each feature shares its weight among the axes. `direct` is what the axes weigh by themselves."""
+    scores = np.array(direct or [0.0] * (1 + piece.step.start.pipe.coordinates))
+    for weight, patch in zip(weights, piece.patches):
+        if weight and patch:
+            scores += weight * np.array(masses(patch, linear_weight))
+    return int(scores.argmax())

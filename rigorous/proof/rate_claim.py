@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate, pairwise
 
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from intervals.exact import Undefined, lower, upper
+from intervals.exact import Undefined, finite, lower, upper
 from intervals.interval import Box, Interval
 from intervals.matrix import largest_eigenvalue, norm
 from rigorous.model.derivative import gradients
@@ -40,17 +41,18 @@ class Exponent:
         """B's extremes over the span are among these. At a jump, both sides count."""
         return [
             self.levels[i] + self.rates[i] * (min(max(time, self.times[i]), self.times[i + 1]) - self.times[i])
-            for i in self._parts(span)
+            for i in self.parts(span)
             for time in span
         ]
 
     def least_slope(self, span: Side) -> fmpq | None:
         """None if B jumps down within the span."""
-        parts = self._parts(span)
+        parts = self.parts(span)
         drops = any(self._jumps[i] < 0 and span[0] <= self.times[i] for i in parts)
         return None if drops else min(self.rates[i] for i in parts)
 
-    def _parts(self, span: Side) -> range:
+    def parts(self, span: Side) -> range:
+        """The steps that the span meets."""
         first, last = (min(max(time, fmpq(0)), self.times[-1]) for time in span)
         return range(max(bisect_left(self.times, first) - 1, 0), min(bisect_right(self.times, last), len(self.rates)))
 
@@ -98,21 +100,26 @@ class RateClaim:
         return [Feature(self.system, state) for state in self.system.states]
 
     def box_margin(self, box: Box) -> fmpq | None:
-        span = lower(box[-1].lo), upper(box[-1].hi)
-        level, rate = min(self.exponent.values(span)), self.exponent.least_slope(span)
-        size, entries = self._plain.size, [side.ball() for side in box[self._plain.size : self.system.size]]
-        columns = arb_mat(len(entries) // size, size, entries) if entries else None  # of F, as rows
-        try:
-            holds = self._vacuous or (columns is not None and norm(columns) <= arb(level).exp())
-            return fmpq(0) if holds or (rate is not None and self._grows_within(box, rate, columns)) else None
-        except Undefined:
-            return None
+        return fmpq(0) if self._vacuous or self.shortfall(box) <= 0 else None
 
     def piece_margin(self, piece: Piece) -> fmpq | None:
         return self.box_margin(piece_box(piece))
 
-    def _grows_within(self, box: Box, rate: fmpq, columns: arb_mat | None) -> bool:
-        """True only if v . (J - rate) v <= 0 for every v, or for every combination v of F's columns."""
+    def shortfall(self, box: Box) -> arb:
+        """At most 0 only if one of the two tests holds throughout the box."""
+        span = lower(box[-1].lo), upper(box[-1].hi)
+        size, entries = self._plain.size, [side.ball() for side in box[self._plain.size : self.system.size]]
+        columns = arb_mat(len(entries) // size, size, entries) if entries else None  # of F, as rows
+        least, rate = arb.pos_inf(), self.exponent.least_slope(span)
+        with suppress(Undefined):
+            if columns is not None:
+                least = finite(norm(columns) * arb(-min(self.exponent.values(span))).exp() - 1).upper()
+            if rate is not None and least > 0:
+                least = min(least, self._excess_rate(box, rate, columns))
+        return least
+
+    def _excess_rate(self, box: Box, rate: fmpq, columns: arb_mat | None) -> arb:
+        """At most 0 only if v . (J - rate) v <= 0 for every v, or for every combination v of F's columns."""
         size, jacobian = self._plain.size, self._plain.state_jacobian
         fixed = fmpq_mat(size, size)
         for i, j, value in (*jacobian.fixed, *((k, k, -rate) for k in range(size))):
@@ -120,7 +127,7 @@ class RateClaim:
                 fixed[i, j] += value
         # Exact: a polynomial with only real roots has none above 0 if no coefficient is negative.
         if all(j >= size for _, j in jacobian.places) and min((fixed + fixed.transpose()).charpoly().coeffs()) >= 0:
-            return True
+            return arb(0)
         shifted = arb_mat(fixed)
         varying = jacobian.program.enclose([*box[:size], *box[self.system.size :], *self._inputs])
         for (i, j), entry in zip(jacobian.places, varying):
@@ -128,7 +135,7 @@ class RateClaim:
                 shifted[i, j] += entry.ball()
         if columns is not None and columns.nrows() < size:
             shifted = columns * shifted * columns.transpose()
-        return bool(largest_eigenvalue(shifted) <= 0)
+        return largest_eigenvalue(shifted)
 
 
 def refute_rates(exponent: Exponent, first: Trajectory, second: Trajectory) -> None:
