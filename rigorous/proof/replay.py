@@ -62,9 +62,7 @@ def replay_cell(
     name = cell_name(cell.path)
     with _placed(name), precision(record.precision):
         proof = CellProof(_start(system, initial, cell, record), system.horizon, target)
-    steps: Iterable[tuple[FlowGuess | BloatGuess, Mapping[str, int]]]
-    steps = record.steps if isinstance(record, FlowRecord) else ((guess, {}) for guess in record.steps)
-    for number, (guess, halvings) in enumerate(steps, 1):
+    for number, (guess, halvings) in enumerate(_guesses(record), 1):
         with _placed(f"{name}, step {number} (from t = {_down(proof.state.time)})"), precision(record.precision):
             step = _step(proof.state, guess)
             proof.accept(step, partial(_recorded_axis, halvings))
@@ -107,6 +105,12 @@ def _start(system: System, initial: InitialSet, cell: Cell, record: CellRecord) 
     if isinstance(record, FlowRecord):
         return Pipe(system, initial, cell).start(record.steps[0][0].reference.degree)
     return Network(system, initial, cell, record.components).start()
+
+
+def _guesses(record: CellRecord) -> Iterable[tuple[FlowGuess | BloatGuess, Mapping[str, int]]]:
+    if isinstance(record, FlowRecord):
+        return record.steps
+    return ((guess, {}) for guess in record.steps)
 
 
 def _step(state: State, guess: FlowGuess | BloatGuess) -> Step:
