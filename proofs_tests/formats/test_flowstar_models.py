@@ -204,7 +204,8 @@ def test_bundled_dynamics_survive_the_round_trip(read, name):
 
 
 FORMS = ["({} + {})", "({} - {})", "{}*{}", "{}/(2 + ({})^2)", "-({})^2", "tan(({})/(3 + ({})^2))", "tanh({})",
-         "sinh(sin({}))", "cosh(cos({}))", "(2 + sin({}))^(-3/2)", "(2 + cos({}))^(1/3)", "(2 + sin({}))^-2"]  # fmt: skip
+         "sinh(sin({}))", "cosh(cos({}))", "(2 + sin({}))^(-3/2)", "(2 + cos({}))^(1/3)",
+         "(2 + sin({}))^-2"]  # fmt: skip
 RATES = st.recursive(
     st.sampled_from(["x", "y", "t", "2", "(8/3)", "(-0.25)"]),
     lambda inner: st.builds(str.format, st.sampled_from(FORMS), inner, inner),

@@ -117,7 +117,7 @@ def call(function: str, *args: Expr) -> Expr:
 
 
 def ordered(roots: Iterable[Expr], stop: Container[Expr] = ()) -> list[Expr]:
-    """Every node under `roots`, but not under `stop`, once and after its arguments. Graphs can be too deep to recurse."""
+    """Every node under `roots`, but not under `stop`, once and after its arguments. Graphs are too deep to recurse."""
     done: dict[Expr, None] = {}
     stack = list(roots)[::-1]
     while stack:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import ctx, fmpq
@@ -188,7 +189,7 @@ def segment_rows(time: fmpq, segment: Segment, horizon: fmpq) -> list[Row]:
     count = max(int((segment.duration * in_all / horizon).ceil()), 3)
     edges = [segment.duration * k / count for k in range(count + 1)]
     with exact.precision(min(ctx.prec, 64)):
-        return [Row((time + a, time + b), _sides(segment.over(a, b))) for a, b in zip(edges, edges[1:])]
+        return [Row((time + a, time + b), _sides(segment.over(a, b))) for a, b in pairwise(edges)]
 
 
 def _sides(box: Box) -> list[Side]:
