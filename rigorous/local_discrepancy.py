@@ -115,10 +115,11 @@ def discrepancy(
     method = options.checked_choice(method, _METHODS, "the method")
     bits, seconds = options.checked_precision(precision), options.checked_time_limit(time_limit)
     problem, deadline = as_problem(problem), Deadline(seconds)
+    system = System(problem)
+    times = _times(system.horizon)
     reached = refine.reach(problem, Settings(time_limit=seconds, precision=bits, workers=1, keep_tube=True))
     if reached.verdict != "SAFE":
         raise ArithmeticError(f"no discrepancy is proved, as the solutions were not enclosed. {reached.reason}")
-    system = System(problem)
     initial = InitialSet(system)
     parts = components(system, initial) if method == "compositional" else [list(range(system.size))]
     try:
@@ -127,15 +128,18 @@ def discrepancy(
             plan = [] if method == "ldf" else plan_frames(network, None, deadline, for_pairs=True)
             # The frames are planned on one simulation. Over a wide tube, none at all may do better.
             found = [
-                _proved(network, method, reached.tube, frames, deadline) for frames in ([[], plan] if plan else [[]])
+                _proved(network, method, reached.tube, times, frames, deadline)
+                for frames in ([[], plan] if plan else [[]])
             ]
     except Stopped:
         raise ArithmeticError(f"no discrepancy is proved. The time limit of {seconds:g} s ran out.") from None
     return min(found, key=lambda candidate: candidate.bound(1, exact.fraction(system.horizon), 1))
 
 
-def _proved(network: Network, method: str, tube: Sequence[Row], plan: Plan, deadline: Deadline) -> Discrepancy:
-    system, times = network.system, _times(network.system.horizon)
+def _proved(
+    network: Network, method: str, tube: Sequence[Row], times: list[float], plan: Plan, deadline: Deadline
+) -> Discrepancy:
+    system = network.system
     middles = [(start + end) / 2 for start, end in pairwise(times)]
     changes: list[dict[int, fmpq_mat]] = [{} for _ in middles]
     for time, frames in plan:

@@ -20,6 +20,7 @@ from rigorous.search.taylor_steps import validated_step
 _FEWEST_STEPS = 16
 _LOSS = 0.01  # by how much one step may overestimate the distances, relatively
 _EPSILON = 2.0**-9  # the simulation's error in one step, against the distances
+_WORTH_EFFORT = 2.0
 _RUNAWAY = 3.0  # e-foldings, over the time that is left
 
 
@@ -49,6 +50,7 @@ class BloatStepper:
         self._proposal: tuple[BloatGuess, BloatStep] | None = None
         self._paces = [_Pace()] * len(network.components)
         self._due = 0  # how many of the plan's changes the proposal makes
+        self._lost = 0.0  # the logarithm of what the steps' length has cost so far
         self._fastest = 0.0  # of the rates on the simulation so far, in size
         self.blame = np.array([float(width) for width in network.cell.half_widths()])
         self._distance = float(self.blame.max())
@@ -66,7 +68,7 @@ class BloatStepper:
         detail = ""
         for _ in range(8):
             self._deadline.check()
-            parts = ceil(float(left) / self._duration - 0.25) if left else 1
+            parts = ceil(float(left) / self._duration - 0.25) if self._duration else 1
             duration = left if parts <= 1 else short(float(left) / parts, 6)
             due = [frames for time, frames in self._plan if time <= float(state.time + duration / 2)]
             changes = {home: frame for frames in due for home, frame in frames.items()}
@@ -85,6 +87,13 @@ class BloatStepper:
     def shorten(self, step: BloatStep) -> None:
         """The step was not accepted; the next one from the same state is shorter."""
         self._duration, self._proposal = float(step.duration) / 3, None
+
+    def effort_helps(self) -> bool:
+        """If shorter steps gain more than halving every side would, or halving has long been tried alone."""
+        network = self._network
+        sides = len(network.initial.axes)
+        patience = 3 if network.system.inputs else 8  # halvings of every side; they do nothing for what inputs add
+        return self._lost * sides > _WORTH_EFFORT or len(network.cell.path) >= sides * patience * (self._effort + 1)
 
     def _simulate(self, state: BloatState) -> SimulationGuess:
         scale = max(1e-300, *(abs(float(ball)) for ball in state.centre))
@@ -121,8 +130,9 @@ class BloatStepper:
         self._distance = max(map(float, step.widest))
         self._paces = [self._pace(step, home) for home in range(len(self._paces))]
         steepest, duration = max(pace.rate for pace in self._paces), float(step.duration)
-        loss = max(pace.waste for pace in self._paces) * duration * 2**self._effort
-        stretch = min((_LOSS / loss) ** 0.4, 2) if loss > 0 else 2
+        loss = max(pace.waste for pace in self._paces) * duration
+        self._lost += loss
+        stretch = min((_LOSS / 2**self._effort / loss) ** 0.4, 2) if loss > 0 else 2
         if stretch >= 1:  # the step may have been cut short by the end of a Taylor step
             duration = max(duration, self._duration / stretch)
         self._duration = min(duration * stretch, float(self._horizon) / _FEWEST_STEPS, 0.4 / max(steepest, 1e-300))

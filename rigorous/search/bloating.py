@@ -81,7 +81,7 @@ class Bloater:
         except (Stuck, *FAILURES) as stuck:
             centre = list(map(float, job.cell.centre()))
             cause = getattr(stuck, "cause", Cause.WIDE)
-            return Setback(cause, str(stuck), float(state.time), centre, stepper.blame.tolist(), False)
+            return Setback(cause, str(stuck), float(state.time), centre, stepper.blame.tolist(), stepper.effort_helps())
         return proof, BloatRecord(bits, state.network.components, guesses)
 
     def _require_clear_start(self, step: BloatStep, exhausted: bool) -> None:
