@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from intervals.exact import precision, rational
+from intervals.zonotope import Zonotope
 from rigorous import Problem
 from rigorous.proof.cover import InitialSet
 from rigorous.proof.failure import FAILURES, Escaped
 from rigorous.proof.flowpipe import Curve, FlowGuess, Pipe, ReferenceGuess
 from rigorous.proof.system import System
+from rigorous.proof.transport import Deviation
 
 SLACK = 1e-9  # SciPy's own error
 
@@ -150,6 +152,12 @@ def test_the_bending_is_paid_for():
     assert 0.25 / (1 - 0.125) <= step.box[0].hi < 0.3
 
 
+def test_the_bending_is_bounded_over_all_of_s():
+    """On the reference 0 itself, x^3 does not bend."""
+    step = tightest(start({"x": "x^3"}, {"x": (-0.5, 0.5)}), [{(0, 0): 0}], 0.125)
+    assert (4 - 0.25) ** -0.5 <= step.box[0].hi < 0.6
+
+
 def test_a_tube_that_leaves_its_room_is_refused():
     """The solution from 1 blows up within the step, which the bending inside a small S does not show."""
     with pytest.raises(Escaped):
@@ -163,13 +171,46 @@ def test_the_pull_of_the_cell_on_the_error_is_paid_for():
     assert np.exp(0.25) <= step.box[1].hi < 1.4
 
 
+@pytest.mark.parametrize(("rate", "reached"), [("x*u", 0.25), ("x*y + u", np.expm1(0.25))])
+def test_an_input_acts_through_the_whole_cell(rate, reached):
+    state = start({"x": "0", "y": rate}, {"x": (-1, 1), "y": 0}, {"u": (-1, 1)}, degree=1)
+    step = tightest(state, [{(0, 1): 1}, {(0, 0): 0}], 0.25, degree=1)
+    assert reached <= step.box[1].hi < 1.3 * reached
+
+
+def test_a_set_that_turns_is_held_where_it_is_widest():
+    """The segment along y turns by two radians. It is widest in x inside the step."""
+    step = tightest(start({"x": "y", "y": "-x"}, {"x": 0, "y": (-1, 1)}), [{(0, 0): 0}] * 2, 2.0, frame_order=12)
+    assert step.box[0].hi >= 1
+
+
+def test_an_input_is_held_while_the_frame_turns():
+    """Its effect on x follows a sine, which lies above its chord."""
+    state = start({"x": "y", "y": "-x + u"}, {"x": 0, "y": 0}, {"u": (-1, 1)})
+    step = tightest(state, [{(0,): 0}] * 2, 1.5, frame_order=12)
+    assert_holds(step, (), solved(lambda t, z: [z[1], 1 - z[0]], [0.0, 0.0], 0, 1.5))
+
+
+@pytest.mark.parametrize("as_segment", [False, True])
+def test_rounding_errors_are_carried_from_step_to_step(as_segment):
+    with precision(12):
+        state = start({"x": "x/3"}, {"x": (-1, 1)})
+        if as_segment:
+            state.deviation = Deviation(Zonotope(1, [arb_mat([[1]])]), arb_mat(1, 1), arb_mat(1, 1))
+        for count in range(1, 30):
+            state = state.step(guess([{(0, 0): 0}], 0.125, [100])).end
+            reach = sum(map(float, (state.deviation.half_widths()[0, 0].upper(), state.deviation.linear[0, 0])))
+            assert np.exp(count / 24) <= reach < 1.2 * np.exp(count / 24)
+
+
+@pytest.mark.parametrize("width", [0.001, 1])
 @pytest.mark.parametrize("frame_order", [1, 2, 3, 8])
 @pytest.mark.parametrize("rate", [-1, 1])
-def test_a_coarse_frame_holds_an_input_and_a_set(rate, frame_order):
-    state = start({"x": f"{rate}*x + u"}, {"x": (-1, 1)}, {"u": (-1, 1)})
+def test_a_coarse_frame_holds_an_input_and_a_set(rate, frame_order, width):
+    state = start({"x": f"{rate}*x + u"}, {"x": (-width, width)}, {"u": (-1, 1)})
     step = tightest(state, [{(0, 0): 0}], 0.5, frame_order=frame_order)
     for u in (-1, 1):
-        assert_holds(step, (1,), solved(lambda t, x, u=u: rate * x + u, [1.0], 0, 0.5))
+        assert_holds(step, (1,), solved(lambda t, x, u=u: rate * x + u, [width], 0, 0.5))
 
 
 def test_a_resonant_input_is_followed_tightly_for_many_steps():

@@ -41,7 +41,9 @@ class Transport:
 
     def __init__(self, frame: Frame, start: Deviation, forcing: Forcing):
         self.frame, self.start, self.forcing = frame, start, forcing
-        self.carried = Deviation(start.error.image(frame.across), frame.across_size * start.box, frame.across * start.linear)
+        self.carried = Deviation(
+            start.error.image(frame.across), frame.across_size * start.box, frame.across * start.linear
+        )
         self.linear = frame.entry * start.linear
         """The part of z that is linear in the coordinates."""
         first, last = (entries(end.half_widths() + absolute_row_sums(end.linear)) for end in (start, self.carried))
@@ -97,8 +99,9 @@ class Discrepancy:
 def _supersolution(source: arb_mat, gain: arb_mat) -> arb_mat:
     """An exact v > 0 with source + gain v < v, in every row."""
     floor = sum(entries(source), epsilon(-4096)) * epsilon(16).min(fmpq(1, 64))
-    wanted = source * fmpq(129, 128) + column([floor] * source.nrows())
-    guess = (identity(gain.nrows()) - gain * fmpq(129, 128)).solve(wanted, nonstop=True, algorithm="approx").mid()
+    slack = 1 + epsilon(4).max(fmpq(1, 128))
+    wanted = source * slack + column([floor] * source.nrows())
+    guess = (identity(gain.nrows()) - gain * slack).solve(wanted, nonstop=True, algorithm="approx").mid()
     if not all(0 < bound and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
         raise Unproved("the discrepancy feeds on itself: no bound on the disturbance holds over the step")
     return column(list(map(finite, entries(guess))))
