@@ -88,7 +88,8 @@ def _cover_section(cover: Sequence[Box], scene: Scene) -> str:
     parts = [f"<h2>Cover</h2>\n<p>{claim}</p>"]
     names = split_names(cover)[:_LISTED_SIDES]
     if names and len(cover) > 1:
-        parts.append(_picture(draw_cover(scene.problem, cover, names[:2]), "The cells of the cover"))
+        drawn = [name for name in cover[0] if name in names[:2]]
+        parts.append(_picture(draw_cover(scene.problem, cover, drawn), "The cells of the cover"))
     if names:
         rows = [[str(k), *(_side(*cell[name]) for name in names)] for k, cell in enumerate(cover[:_LISTED_CELLS], 1)]
         heading = "List the cells" if len(rows) == len(cover) else f"List the first {len(rows)} cells"
