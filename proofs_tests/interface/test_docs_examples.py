@@ -10,6 +10,7 @@ from rigorous import cli
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+STATUSES = {"SAFE": (0,), "UNSAFE": (10,)}  # by the comment after a command
 BLOCK = re.compile(
     r"^(<!-- not run: .+? -->\n)?```(\w*)\n(?s:(.*?))^```$(?:\n\n```text\n(?s:(.*?))^```$)?", re.MULTILINE
 )
@@ -19,7 +20,7 @@ def our_commands(script):
     for line in re.split(r"&&|\n", script.replace("\\\n", " ")):
         words = shlex.split(line, comments=True)
         if words and Path(words[0]).name == "rigorous":
-            yield words[1:]
+            yield words[1:], STATUSES.get(line.partition("#")[2].strip(), (0, 10))
 
 
 def without_numbers(text):
@@ -43,8 +44,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             exec(compile(source, str(page), "exec"), names)
         elif kind == "sh" and (commands := list(our_commands(source))):
             capsys.readouterr()
-            for words in commands:
-                assert cli.run(words) in (0, 10), words
+            for words, statuses in commands:
+                assert cli.run(words) in statuses, words
             printed = without_numbers(capsys.readouterr().out)
             assert [line for line in without_numbers(shown) if line not in printed] == []
 
