@@ -7,7 +7,7 @@ import numpy as np
 EPSILON = 1e-6  # the simulation's error bound, far above its true error
 
 
-def simulate(field, start, times, substeps=20):
+def simulate(field, start, times, substeps=10):
     """The samples R_i, by the classical Runge-Kutta method."""
     samples = [start]
     for before, after in pairwise(times):

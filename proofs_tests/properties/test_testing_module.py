@@ -16,6 +16,7 @@ from reference_solutions import ERROR, solve, value
 import rigorous
 from intervals.matrix import largest_eigenvalue
 from rigorous import Problem, testing
+from rigorous.model.expression import TIME, ordered
 
 DECAY = Problem({"x": "-x"}, {"x": (1, 2)}, 1)
 TIMES = np.linspace(0, 1, 11)
@@ -38,7 +39,7 @@ def greatest_x(problem):
     start = corners + radius * outward
     start = np.vstack([start, np.zeros((len(problem.states) - len(sides), start.shape[1]))])
     parameters = {name: value(span.high) for name, span in problem.parameters.items()}
-    longest = 3e-3 if horizon == 1 and not problem.inputs else np.inf
+    longest = 3e-3 if TIME in ordered(problem.dynamics.values()) else np.inf
     return solve(problem, start, parameters, pieces, np.linspace(0, horizon, 701), longest)[:, 0].max()
 
 
@@ -89,13 +90,15 @@ def test_the_eigenvalue_assertion_is_exact(bound):
 
 
 def test_true_tubes_pass():
-    testing.assert_encloses(DECAY, (TIMES, LOWER, UPPER), strict=True, time_limit=None)
-    testing.assert_encloses(DECAY, rigorous.reach(DECAY).tube, strict=True, time_limit=None)
+    testing.assert_encloses(DECAY, (TIMES, LOWER, UPPER), effort="search")
+    testing.assert_encloses(DECAY, (TIMES, LOWER, UPPER), effort="proof", time_limit=None)
+    testing.assert_encloses(DECAY, rigorous.reach(DECAY).tube, effort="proof", time_limit=None)
 
 
-def test_a_wrong_tube_fails_with_a_witness_and_the_problem():
+@pytest.mark.parametrize("effort", ["search", "audit", "proof"])
+def test_a_wrong_tube_fails_with_a_witness_and_the_problem(effort):
     with pytest.raises(AssertionError, match=r'(?s)outside the tube.*x = 2.*x = "-x"'):
-        testing.assert_encloses(DECAY, (TIMES, LOWER, 0.99 * UPPER), time_limit=None)
+        testing.assert_encloses(DECAY, (TIMES, LOWER, 0.99 * UPPER), effort=effort, time_limit=None)
 
 
 def test_a_tube_that_ends_early_fails():
@@ -103,10 +106,10 @@ def test_a_tube_that_ends_early_fails():
         testing.assert_encloses(DECAY, (TIMES[:-1], LOWER[:-1], UPPER[:-1]))
 
 
-def test_an_undecided_tube_fails_only_when_strict():
+def test_an_undecided_tube_fails_only_when_a_proof_is_asked_for():
     testing.assert_encloses(DECAY, (TIMES, LOWER, UPPER), time_limit=1e-9)
     with pytest.raises(AssertionError, match="neither proved nor refuted"):
-        testing.assert_encloses(DECAY, (TIMES, LOWER, UPPER), time_limit=1e-9, strict=True)
+        testing.assert_encloses(DECAY, (TIMES, LOWER, UPPER), time_limit=1e-9, effort="proof")
 
 
 @pytest.mark.parametrize("verdict", ["UNSAFE", "safe"])

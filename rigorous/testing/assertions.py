@@ -5,10 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
+from typing import Literal, NoReturn
 
+from rigorous.auditing.claims import checked_slack, judged_part, read_claim, tube_claim
+from rigorous.auditing.excess import TubeExcess
+from rigorous.auditing.hunting import Refuted, TubeHunter
 from rigorous.auditing.judging import audit
+from rigorous.formats.claimed_tube import ClaimedTube
 from rigorous.model.constants import bounds
+from rigorous.model.errors import InputError
+from rigorous.model.problem import Problem
 from rigorous.opening import Model, as_problem
+from rigorous.options import checked_choice, checked_time_limit
+from rigorous.search.deadline import Deadline, Stopped
 from rigorous.summary import equals, witness_facts
 from rigorous.testing.known import KnownProblem
 
@@ -24,24 +33,42 @@ def assert_encloses(
     states: Sequence[str] | None = None,
     slack: Number | str | None = None,
     time_limit: float | None = 10,
-    strict: bool = False,
+    effort: Literal["search", "audit", "proof"] = "audit",
 ) -> None:
-    """Fails if `audit` proves that a solution leaves the tube, or if the tube does not span the horizon.
+    """Fails if a solution is proved to leave the tube, or if the tube does not span the horizon.
 
-    With `strict`, it fails unless `audit` proves that no solution leaves.
+    "search" makes only the first, quick search of `audit`. "proof" also fails unless `audit` confirms the tube.
     """
     __tracebackhide__ = True
-    problem = as_problem(problem)
+    problem, quick = as_problem(problem), checked_choice(effort, ("search", "audit", "proof"), "the effort") == "search"
+    claimed = read_claim(problem, tube, states, checked_slack(slack))
+    if not isinstance(claimed, ClaimedTube):
+        raise InputError("a tube is a path, a Tube or (times, lower, upper). Judge a discrepancy with `audit`.")
+    end = bounds(problem.horizon)[0] * (1 - _ROUNDING)
+    if claimed.span and (claimed.span[0] > 0 or claimed.span[1] < end):
+        _fail(f"the tube covers only the times from {float(claimed.span[0])} to {float(claimed.span[1])}", problem)
+    if quick and not _is_quickly_refuted(problem, claimed, Deadline(checked_time_limit(time_limit))):
+        return
     found = audit(problem, tube, states=states, slack=slack, time_limit=time_limit)
     if found.witness:
         facts = "".join(f"\n  {label}: {text}" for label, text in witness_facts(found.witness))
-        fault = f"a solution is outside the tube at t {equals(found.witness.time)}{facts}"
-    elif found.span[0] > 0 or found.span[1] < bounds(problem.horizon)[0] * (1 - _ROUNDING):
-        fault = f"the tube covers only the times from {float(found.span[0])} to {float(found.span[1])}"
-    elif strict and found.verdict != "CONFIRMED":
-        fault = f"the tube is neither proved nor refuted. {found.reason}"
-    else:
-        return
+        _fail(f"a solution is outside the tube at t {equals(found.witness.time)}{facts}", problem)
+    if effort == "proof" and found.verdict != "CONFIRMED":
+        _fail(f"the tube is neither proved nor refuted. {found.reason}", problem)
+
+
+def _is_quickly_refuted(problem: Problem, tube: ClaimedTube, deadline: Deadline) -> bool:
+    part, span = judged_part(problem, tube.span)
+    claim = tube_claim(part, tube, span)
+    try:
+        TubeHunter(claim, TubeExcess(claim), deadline).search(0)
+    except (Refuted, Stopped) as ending:
+        return isinstance(ending, Refuted)
+    return False
+
+
+def _fail(fault: str, problem: Problem) -> NoReturn:
+    __tracebackhide__ = True
     raise AssertionError(f"{fault}\n\n{problem.to_toml()}")
 
 
@@ -50,7 +77,7 @@ def assert_verdict(known: KnownProblem, verdict: str) -> None:
     __tracebackhide__ = True
     if verdict not in (known.verdict, "UNKNOWN"):
         truth = f"{known.verdict}, by a margin of {float(known.margin):g}"
-        raise AssertionError(f"the verdict is {verdict!r}, but the truth is {truth}\n\n{known.problem.to_toml()}")
+        _fail(f"the verdict is {verdict!r}, but the truth is {truth}", known.problem)
 
 
 def assert_bounds_eigenvalues(matrix: Sequence[Sequence[tuple[Number, Number]]], bound: Number) -> None:
