@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from kernel_steps import ends, start, step, top
 
 from intervals.exact import Undefined
-from rigorous.proof.discrepancy import BloatGuess
+from rigorous.proof.discrepancy import BloatGuess, Network
 from rigorous.proof.failure import Escaped, Unproved
 
 
@@ -52,6 +52,12 @@ def test_the_first_distance_is_measured_in_the_first_frame(initial, radius, reac
     assert reach - 1e-12 <= float(step(state, 1, 4, frames={0: [[1, -2], [0, 1]]}).widest[0]) < reach + 1e-3
 
 
+def test_the_first_distance_is_from_the_cells_own_centre():
+    whole = start({"x": "0", "y": "0"}, {"x": 0, "y": 0}, radius=1).network
+    state = Network(whole.system, whole.initial, whole.cell.halves(0)[1], whole.components).start()
+    assert sqrt(1.25) <= float(step(state, 1, 2).widest[0]) < 1.12  # from (1/2, 0) to (0, 1)
+
+
 def test_a_restart_keeps_the_simulations_error():
     state = start({"x": "x"}, {"x": 1})
     for _ in range(8):
@@ -60,10 +66,11 @@ def test_a_restart_keeps_the_simulations_error():
     assert low <= e <= high < low + 0.04
 
 
-def test_a_restart_keeps_an_error_that_later_grows():
+@pytest.mark.parametrize("scale", [1, 8])
+def test_a_restart_keeps_an_error_that_later_grows(scale):
     state = step(start({"x": "x"}, {"x": 1}), 0.25, 1, order=1).end
     low, high = ends(state.box()[0])
-    later = ends(step(state, 1, 1).end.box()[0])
+    later = ends(step(state, 1, 1, frames={0: [[scale]]}).end.box()[0])
     assert (high - low) * 2.7 < later[1] - later[0] < (high - low) * 2.8
     assert later[0] <= exp(1.25) <= later[1]
 
@@ -86,9 +93,10 @@ def test_constant_links_are_bounded_again_after_a_change_of_frame(changed):
 
 
 @pytest.mark.parametrize("section", ["inputs", "parameters"])
-def test_inputs_and_parameters_push(section):
+@pytest.mark.parametrize("scale", [1, 4])
+def test_inputs_and_parameters_push(section, scale):
     state = start({"x": "-10*x + 2*u"}, {"x": 0.2}, **{section: {"u": (0, 2)}})
-    low, high = ends(step(state, 0.125, 1).end.box()[0])
+    low, high = ends(step(state, 0.125, 1, frames={0: [[scale]]}).end.box()[0])
     reach = 0.2 * (1 - exp(-1.25))
     assert reach - 1e-12 <= min(high - 0.2, 0.2 - low) <= (high - low) / 2 < reach + 1e-6
 
@@ -127,6 +135,17 @@ def test_the_bend_bounds_the_cubic_form_in_any_frame(numbers):
 def test_a_rate_that_curves_within_the_step_is_followed():
     found = step(start({"x": "(2*t - 1)^2*x"}, {"x": (-1, 1)}), 1, 3)
     assert exp(1 / 3) - 1e-12 <= top(found.end.box()[0]) < 1.4
+    assert exp(1 / 3) <= top(found.box[0]) < 2.72
+
+
+def test_the_rates_curving_is_bounded_over_the_whole_step():
+    found = step(start({"x": "(2*t - 1)^4*x"}, {"x": (-1, 1)}), 1, 3)  # it is flat in the middle
+    assert exp(1 / 5) <= top(found.end.box()[0]) < 2.72
+
+
+def test_a_block_that_varies_is_bounded_again_at_each_step():
+    first = step(start({"x": "t*x"}, {"x": (-1, 1)}), 1, 3)
+    assert e**2 <= top(step(first.end, 1, 13).end.box()[0]) < 7.4
 
 
 def test_the_tube_is_widest_inside_a_step_whose_rate_turns_negative():
