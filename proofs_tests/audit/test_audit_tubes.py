@@ -9,6 +9,12 @@ from properties.reference_solutions import witness_state
 import rigorous
 from rigorous import InputError, Problem, audit
 from rigorous.auditing.hunting import Hunter
+from rigorous.auditing.refinement import reworded
+from rigorous.proof.cover import InitialSet
+from rigorous.proof.system import System
+from rigorous.search.attempt import Cause, Setback
+from rigorous.search.outcome import Settings
+from rigorous.search.reasons import explain
 from rigorous.testing import known_problems, problems
 
 DECAY = Problem({"x": "-x", "y": "x"}, {"x": (1, 2), "y": 0}, 1)
@@ -115,6 +121,15 @@ def test_a_time_limit_gives_unknown():
     found = audit(DECAY, (EDGES, LOWER, UPPER), states=["x"], time_limit=0)
     assert (found.verdict, found.witness) == ("UNKNOWN", None)
     assert "time limit" in found.reason
+
+
+@pytest.mark.parametrize("cause", Cause)
+@pytest.mark.parametrize("inputs", [{}, {"u": (0, 1)}])
+def test_a_reason_speaks_of_the_claim_and_not_of_an_unsafe_set(cause, inputs):
+    system = System(DECAY.replace(inputs=inputs))
+    last = InitialSet(system).root, Setback(cause, "", 0.5, [], [], False)
+    reason = reworded(explain("hopeless", system, Settings(), last, Fraction(0)))
+    assert "Near t = 0.5" in reason and "unsafe" not in reason and "the tube" not in reason
 
 
 def test_ctrl_c_gives_unknown(monkeypatch):

@@ -66,3 +66,10 @@ def test_a_face_may_touch_the_box(limit, inside):
 def test_a_band_is_widest_at_the_right_end_of_the_times(rates, expected):
     start, rates, times = exact((0, 1), rates, (1, 2))
     assert Band(start, rates).during(times) == expected
+
+
+def test_running_out_of_cuts_proves_nothing(monkeypatch):
+    union = Union([Region(exact((0, 1), side), []) for side in ((0, 1), (1, 2))])
+    assert union.gap(exact((0, 1), (0, 2)), Solid()) is None
+    monkeypatch.setattr("rigorous.proof.regions._SPARE_CUTS", -7)  # leaves one of the eight
+    assert union.gap(exact((0, 1), (0, 2)), Solid()) is not None

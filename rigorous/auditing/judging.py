@@ -14,7 +14,7 @@ from rigorous.auditing.claims import ClaimedRates, checked_slack, judged_part, r
 from rigorous.auditing.excess import TubeExcess
 from rigorous.auditing.findings import Audit
 from rigorous.auditing.hunting import Hunter, PairHunter, Refuted, TubeHunter
-from rigorous.auditing.refinement import Broken, ClaimRefinement, only_solution, our_rows, reworded
+from rigorous.auditing.refinement import ClaimRefinement, GaveUp, only_solution, our_rows, reworded
 from rigorous.auditing.widths import width_ratios
 from rigorous.certificate.writing import witness_fields
 from rigorous.formats.claimed_tube import ClaimedTube
@@ -24,7 +24,6 @@ from rigorous.proof.rate_claim import RateClaim, free_states
 from rigorous.proof.tube import Row
 from rigorous.proof.tube_claim import TubeClaim
 from rigorous.search.deadline import Deadline, Stopped
-from rigorous.search.outcome import Settings
 from rigorous.search.refine import OnProgress
 
 _INTERRUPTED = "The run was interrupted."
@@ -104,8 +103,8 @@ class _Case:
         return None
 
     def _refine(self, claim: TubeClaim | RateClaim, hunter: Hunter | None) -> str | None:
-        settings = Settings(time_limit=self._seconds, workers=1)
-        outcome = ClaimRefinement(claim, hunter, settings, self._deadline, self._on_progress).run()
+        spent = 0 if self._seconds is None else self._seconds - self._deadline.remaining()
+        outcome = ClaimRefinement(claim, hunter, self._seconds, spent, self._on_progress).run()
         return None if outcome.verdict == "SAFE" else reworded(str(outcome.reason))
 
 
@@ -123,7 +122,8 @@ class _TubeCase(_Case):
 
     def prove(self) -> str | None:
         hunter = TubeHunter(self._claim, self._excess, self._deadline)
-        hunter.search(0)
+        with self._deadline.enforced():
+            hunter.search(0)
         if self._holds_all(self._ours) or self._holds_all(only_solution(self.problem, self._deadline)):
             return None
         return self._refine(self._claim, hunter)
@@ -151,8 +151,9 @@ class _RatesCase(_Case):
         entries, hunter = len(self.problem.states) * len(free_states(self.problem)), None
         if 0 < entries <= _MOST_FLOW_ENTRIES_TO_SEARCH:
             hunter = PairHunter(self.problem, self._exponent, self.span, self._deadline)
-            hunter.search(0)
-        with suppress(Broken):
+            with self._deadline.enforced():
+                hunter.search(0)
+        with suppress(GaveUp):
             reason = self._refine(RateClaim(self.problem, self._exponent, with_flow=False), None)
             if reason is None or self._deadline.remaining() <= 0:
                 return reason

@@ -8,17 +8,15 @@ from rigorous.auditing.claim_prover import ClaimProver
 from rigorous.auditing.hunting import Hunter
 from rigorous.model.expression import ZERO
 from rigorous.model.problem import Problem
-from rigorous.proof.cover import Cover
 from rigorous.proof.rate_claim import RateClaim
 from rigorous.proof.tube import Row
 from rigorous.proof.tube_claim import TubeClaim
 from rigorous.search.attempt import Cause, Setback
 from rigorous.search.deadline import Deadline, Stopped
 from rigorous.search.outcome import Outcome, Settings
-from rigorous.search.pool import Pool
-from rigorous.search.refine import OnProgress, _Refinement
+from rigorous.search.prover import Prover
+from rigorous.search.refine import OnProgress, Refinement
 from rigorous.search.simulation import simulate
-from rigorous.search.strategy import Strategy
 
 _WORDS = {
     "the unsafe set: move it a little, one way or the other": "the claim: allow a little more slack",
@@ -29,11 +27,14 @@ _WORDS = {
 }
 
 
-class Broken(Exception):
-    """A simulation fails the test that was being proved."""
+_SIMULATIONS_WITHOUT_HUNTER = 100
 
 
-class _Stage(_Refinement):
+class GaveUp(Exception):
+    """A simulation fails the test that was being proved, or the proof takes long."""
+
+
+class _Stage(Refinement):
     """One of several: Ctrl-C must end them all."""
 
     def _unknown(self, ending: str) -> Outcome:
@@ -43,26 +44,29 @@ class _Stage(_Refinement):
 
 
 class ClaimRefinement(_Stage):
-    """SAFE means that the claim is proved. Its hunter raises Refuted; without one, it raises Broken."""
+    """SAFE means that the claim is proved. Its hunter raises Refuted; without one, it may raise GaveUp."""
 
     def __init__(
         self,
         claim: TubeClaim | RateClaim,
         hunter: Hunter | None,
-        settings: Settings,
-        deadline: Deadline,
+        seconds: float | None,
+        spent: float,
         on_progress: OnProgress,
     ):
-        super().__init__(claim.system.problem, settings, on_progress, avoid_unsafe=False)
-        self._deadline = Deadline(deadline.remaining(), self._report_progress)
-        self._prover = ClaimProver(claim, self._deadline)
-        self._pool = Pool(self._prover, settings, self._deadline, avoid_unsafe=False)
-        self._strategy, self._cover = Strategy(self._prover, "auto"), Cover(claim.initial)
-        self._avoid, self._searches, self._falsifier = hunter is not None, 1, hunter  # type: ignore[assignment]
+        self._claim = claim
+        super().__init__(
+            claim.system.problem, Settings(time_limit=seconds, workers=1), on_progress, bool(hunter), spent
+        )
+        if hunter:
+            self._falsifier, self._searches = hunter, 1  # it has had its first round
+
+    def _new_prover(self) -> Prover:
+        return ClaimProver(self._claim, self._deadline)
 
     def _look_for_counterexample(self, setback: Setback) -> None:
-        if not self._avoid and setback.cause is Cause.INSIDE:
-            raise Broken
+        if not self._avoid and (setback.cause is Cause.INSIDE or self._simulations > _SIMULATIONS_WITHOUT_HUNTER):
+            raise GaveUp
         super()._look_for_counterexample(setback)
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from rigorous.model.problem import Problem
 from rigorous.proof.cover import Cell, Cover
@@ -21,7 +21,6 @@ from rigorous.search.strategy import TOP_EFFORT, Strategy
 
 if TYPE_CHECKING:
     from rigorous.proof.records import WitnessRecord
-    from rigorous.search.counterexample import Falsifier
 
 OnProgress = Callable[[Progress], None] | None
 # Yields jobs and is sent their results. Returns the jobs for the cell's halves, or none once the cell is proved.
@@ -29,11 +28,18 @@ _CellWork = Generator[Job, Proved | Setback, list[Job]]
 
 
 def verify(problem: Problem, settings: Settings, on_progress: OnProgress = None) -> Outcome:
-    return _Refinement(problem, settings, on_progress, avoid_unsafe=True).run()
+    return Refinement(problem, settings, on_progress, avoid_unsafe=True).run()
 
 
 def reach(problem: Problem, settings: Settings, on_progress: OnProgress = None) -> Outcome:
-    return _Refinement(problem, settings, on_progress, avoid_unsafe=False).run()
+    return Refinement(problem, settings, on_progress, avoid_unsafe=False).run()
+
+
+class Seeker(Protocol):
+    """Looks for a counterexample: near one start and time, or everywhere."""
+
+    def try_point(self, suspect: Sequence[float], time: float) -> WitnessRecord | None: ...
+    def search(self, round_: int) -> WitnessRecord | None: ...
 
 
 class _Found(Exception):
@@ -48,16 +54,21 @@ class _Hopeless(Exception):
         self.cell, self.setback = cell, setback
 
 
-class _Refinement:
+class Refinement:
     """Cells are taken depth first, which keeps memory flat. A cell's rank is its place in that order, in binary.
 
     What is done with a cell depends on that cell alone, so any number of workers builds the same cover.
     """
 
-    def __init__(self, problem: Problem, settings: Settings, on_progress: OnProgress, avoid_unsafe: bool):
+    def __init__(
+        self, problem: Problem, settings: Settings, on_progress: OnProgress, avoid_unsafe: bool, spent: float = 0
+    ):
+        """`spent` seconds of the time limit are gone already."""
         self._problem, self._settings, self._on_progress, self._avoid = problem, settings, on_progress, avoid_unsafe
-        self._deadline = Deadline(settings.time_limit, self._report_progress)
-        self._prover = Prover(problem, settings, self._deadline, avoid_unsafe)
+        self._deadline = Deadline(
+            None if settings.time_limit is None else settings.time_limit - spent, self._report_progress
+        )
+        self._prover = self._new_prover()
         self._pool = Pool(self._prover, settings, self._deadline, avoid_unsafe)
         self._strategy = Strategy(self._prover, settings.method)
         self._cover = Cover(self._prover.initial)
@@ -70,6 +81,9 @@ class _Refinement:
         self._final: list[Side] = []
         self._kept: list[Proved] = []
         self._splits: dict[str, int] = {}
+
+    def _new_prover(self) -> Prover:
+        return Prover(self._problem, self._settings, self._deadline, self._avoid)
 
     def run(self) -> Outcome:
         try:
@@ -166,7 +180,7 @@ class _Refinement:
         return [job._replace(cell=half) for half in reversed(halves)]
 
     @cached_property
-    def _falsifier(self) -> Falsifier:
+    def _falsifier(self) -> Seeker:
         from rigorous.search.counterexample import Falsifier
 
         return Falsifier(self._problem, self._deadline, self._settings.precision)
