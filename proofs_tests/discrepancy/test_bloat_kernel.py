@@ -139,8 +139,8 @@ def test_a_rate_that_curves_within_the_step_is_followed():
 
 
 def test_the_rates_curving_is_bounded_over_the_whole_step():
-    found = step(start({"x": "(2*t - 1)^4*x"}, {"x": (-1, 1)}), 1, 3)  # it is flat in the middle
-    assert exp(1 / 5) <= top(found.end.box()[0]) < 2.72
+    found = step(start({"x": "(t - 0.5)^4*x"}, {"x": (-1, 1)}), 1, 3)  # it is flat in the middle
+    assert exp(1 / 80) <= top(found.end.box()[0]) < 1.07
 
 
 def test_a_block_that_varies_is_bounded_again_at_each_step():
