@@ -17,7 +17,7 @@ from intervals.series import Series, Tape
 
 _ZERO, _UNIT_BALL, _NEGLIGIBLE = arb(0), arb(0, 1), arb((1, -1200))
 _ONE, _NONE = fmpq(1), fmpq(0)
-_MAX_FUNCTION_ORDER = 40
+_MAX_FUNCTION_ORDER, _NEWTON_STEPS = 40, 8
 
 Terms = Mapping[tuple[int, ...], int]
 """Integer coefficients by exponents, that of s first."""
@@ -83,13 +83,22 @@ def coefficient_sum(part: fmpz_mpoly) -> fmpz:
 
 
 class Polynomial:
-    """Stands for every function within `radius` of `unit * sum(parts)` on the unit cube."""
+    """Stands for every function within `radius` of `unit * sum(parts)` on the unit cube, with values in any `_hull`.
 
-    __slots__ = ("_argument", "_sums", "parts", "radius", "space", "unit")
+    The hull is found by interval arithmetic, which knows that x^2 and exp(x) are not negative however wide x is.
+    """
+
+    __slots__ = ("_argument", "_hull", "_sums", "parts", "radius", "space", "unit")
 
     def __init__(self, space: Space, parts: list[fmpz_mpoly], unit: fmpq, radius: arb, sums: list[fmpz] | None = None):
         self.space, self.parts, self.unit, self.radius, self._sums = space, parts, unit, radius, sums
         self._argument: _Argument | None = None
+        self._hull: Interval | None = None
+
+    def _inside(self, hull: Interval) -> Polynomial:
+        result = Polynomial(self.space, self.parts, self.unit, self.radius, self._sums)
+        result._hull = hull
+        return result
 
     def sums(self) -> list[fmpz]:
         if self._sums is None:
@@ -111,7 +120,8 @@ class Polynomial:
         # A square lies in [0, 1]: it is 1/2, give or take 1/2.
         centre = constant + fmpq(sum(squares, fmpz(0)), 2)
         variation = sum(self.sums()) - abs(constant) - fmpq(sum(map(abs, squares), fmpz(0)), 2)
-        return Interval.around(arb(centre * self.unit)).widened(self.radius + variation * abs(self.unit))
+        by_terms = Interval.around(arb(centre * self.unit)).widened(self.radius + variation * abs(self.unit))
+        return by_terms.meet(self._hull) if self._hull else by_terms
 
     def within(self, space: Space, margin: arb = _ZERO) -> Polynomial:
         """The same functions, and those within `margin` of them, without the degrees that `space` lacks."""
@@ -151,13 +161,17 @@ class Polynomial:
                     parts.append(part * factor)
             if not term.radius.is_zero():
                 radius += term.radius * abs(weight)
-        return Polynomial(space, parts, unit, radius)
+        result = Polynomial(space, parts, unit, radius)
+        if any(term._hull for term in terms):
+            return result._inside(Interval.linear(weights, [term.range() for term in terms], offset))
+        return result
 
     def __sub__(self, other: Polynomial) -> Polynomial:
         return Polynomial.linear([_ONE, -_ONE], [self, other], _NONE)
 
     def __mul__(self, other: Polynomial) -> Polynomial:
-        return self._product(other, self.space.degree)
+        result = self._product(other, self.space.degree)
+        return result._inside(self.range() * other.range()) if self._hull or other._hull else result
 
     def _product(self, other: Polynomial, degree: int) -> Polynomial:
         left = self._shortened()
@@ -197,32 +211,51 @@ class Polynomial:
         return self if excess < 16 else self._reduced(self.parts, self.unit, self.radius, excess)
 
     def power(self, exponent: fmpq) -> Polynomial:
+        image = self.range().power(exponent)
+        if exponent.q != 1:
+            return self._compose(image, lambda series: series.power(exponent))._inside(image)
         if exponent == 0:
             return self.space.constant(arb(1))
-        if exponent.q == 1 and exponent > 0:
-            return natural_power(self, int(exponent.p))
-        if exponent.q == 1:
-            return natural_power(self._reciprocal(), -int(exponent.p))
-        return self._compose(self.range().power(exponent), lambda series: series.power(exponent))
+        return natural_power(self if exponent > 0 else self._reciprocal(), abs(int(exponent.p)))._inside(image)
 
     def _reciprocal(self) -> Polynomial:
-        """|1 / x - w| = |1 - x w| / |x| sees the cancellation between terms that Taylor's remainder misses."""
-        image = self.range().power(-_ONE)
-        result = self._compose(image, lambda series: series.power(-_ONE))
-        if self.space.degree < 2:
-            return result
-        guess = Polynomial(self.space, result.parts, result.unit, _ZERO, result.sums())
-        residual = Polynomial.linear([_ONE], [self * guess], -_ONE)
-        return guess.within(self.space, result.radius.min((residual.size() + residual.radius) * image.magnitude()))
+        """For any w, |1 / x - w| = |1 - x w| / |x|. Newton's method finds w, first in s and then degree by degree."""
+        space, image = self.space, self.range().power(-_ONE)
+        flat, x = space.constant(image.ball()), self._shortened()
+
+        def residual(guess: Polynomial, degree: int) -> Polynomial:
+            return Polynomial.linear([-_ONE], [x._product(guess, degree)], _ONE)
+
+        def improved(guess: Polynomial, left: Polynomial, degree: int) -> Polynomial:
+            better = Polynomial.linear([_ONE, _ONE], [guess, guess._product(left, degree)], _NONE)._shortened()
+            return Polynomial(space, better.parts, better.unit, _ZERO, better._sums)
+
+        constant = x.parts[0][space.origin] * x.unit
+        if not arb(x.sums()[0] * abs(x.unit)) < 2 * abs(constant):  # Newton's method may not converge
+            return flat
+        guess, degree = Polynomial(space, [space.ring.constant(1)], midpoint(1 / arb(constant)), _ZERO), 0
+        for _ in range(_NEWTON_STEPS):
+            left = residual(guess, 0)
+            guess = improved(guess, left, 0)
+            if left.size() < arb((1, -space.bits // 2)):
+                break
+        while degree < space.degree:
+            degree = min(2 * degree + 1, space.degree)
+            guess = improved(guess, residual(guess, degree), degree)
+        left = residual(guess, degree)
+        error = (left.size() + left.radius) * image.magnitude()
+        return guess.within(space, error) if error < flat.radius else flat
 
     def apply(self, function: str) -> Polynomial:
-        return self._compose(self.range().apply(function), lambda series: series.apply(function))
+        image = self.range().apply(function)
+        return self._compose(image, lambda series: series.apply(function))._inside(image)
 
     def _compose(self, image: Interval, function: Callable[[Series], Series]) -> Polynomial:
         """Taylor's theorem about the constant term, or just `image`, the function's range, if that is tighter."""
         space, flat = self.space, self.space.constant(image.ball())
         argument = self._argument = self._argument or _Argument(self)
-        taylor, error = _taylor_polynomial(function, argument.centre, self.range(), self.size(1) + self.radius, space)
+        span = self.range().hull(Interval.around(argument.centre))
+        taylor, error = _taylor_polynomial(function, argument.centre, span, self.size(1) + self.radius, space)
         if not error < flat.radius:
             return flat
         spread, derivatives = argument.spread, [taylor]

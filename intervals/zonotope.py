@@ -11,7 +11,6 @@ from intervals.ellipsoid import Ellipsoid
 from intervals.matrix import absolute_row_sums, column
 
 _BLOCK = 32  # segments that are kept in one matrix
-_MOST_SEGMENTS, _MOST_PRODUCTS = 512, 40_000
 
 
 class Zonotope:
@@ -29,14 +28,14 @@ class Zonotope:
         blocks = [block * turned for block in self._blocks]
         return Zonotope(matrix.nrows(), blocks, self._rest and self._rest.image(matrix))
 
-    def plus(self, segments: arb_mat) -> Zonotope:
-        """Adds a segment for each row."""
+    def plus(self, segments: arb_mat, most: int = 512) -> Zonotope:
+        """Adds a segment for each row, and keeps at most `most`."""
         size, blocks, rest = self._size, list(self._blocks), self._rest
         if blocks and blocks[-1].nrows() + segments.nrows() <= _BLOCK:
             last = blocks.pop()
             segments = arb_mat(last.nrows() + segments.nrows(), size, last.entries() + segments.entries())
         blocks.append(segments)
-        while sum(block.nrows() for block in blocks) > min(_MOST_SEGMENTS, _MOST_PRODUCTS // size**2):
+        while sum(block.nrows() for block in blocks) > most:
             oldest = Ellipsoid.around_segments(blocks.pop(0))
             rest = Ellipsoid.around_sum([rest, oldest]) if rest else oldest
         return Zonotope(size, blocks, rest)

@@ -117,6 +117,36 @@ def test_the_remainders_of_exp_count_where_every_term_has_one_sign(degree, order
         assert holds(at(result, CORNERS[-1]), mpmath.exp(mpmath.mpf(1) / denominator))
 
 
+@pytest.mark.parametrize("operation", ["log", "atan", Fraction(-1), Fraction(1, 2)], ids=str)
+@given(spaces, tables, margins, points, st.sampled_from([12, 53]))
+@examples(12)
+def test_a_positive_function_of_a_wide_polynomial_stays_in_the_domain(operation, within, table, margin, inner, bits):
+    unit = Fraction(1, 1024)
+    with precision(bits):
+        x = build(within, table, unit, margin)
+        positive = Polynomial.linear([fmpq(2), fmpq(1)], [x.power(fmpq(2)) * x.apply("exp"), x.apply("cosh")], fmpq(1))
+        result = positive.apply(operation) if operation in FUNCTIONS else positive.power(q(operation))
+        span, moved = result.range(), result.within(within, arb(1)).range()
+    for point, shift in product((inner, *CORNERS), (-margin, margin)):
+        y = real(value(table, unit, point) + shift)
+        y = 2 * y * y * mpmath.exp(y) + mpmath.cosh(y) + 1
+        true = getattr(mpmath, operation)(y) if operation in FUNCTIONS else y ** real(operation)
+        assert holds(at(result, point), true) and holds(span, true) and holds(moved, true - 1)
+    assert ends(span)[0] > 0 and (operation not in ("atan", -1) or ends(span)[1] < 1.6)
+
+
+@pytest.mark.parametrize("degree", [0, 2, 6])
+def test_a_wide_denominator_that_cannot_vanish_is_accepted(degree):
+    """Term by term, 1 + x^3 and 1 + exp(x) could be 0 here."""
+    x = space(1, degree, 4, 50).line(fmpq(1), fmpq(7), 1).within(space(1, degree, 4, 50))
+    for ours, theirs in ((x.power(fmpq(3)), lambda x: x**3), (x.apply("exp"), mpmath.exp)):
+        result = Polynomial.linear([fmpq(1)], [ours], fmpq(1)).power(fmpq(-1))
+        assert 0 < result.range().lo and result.range().hi < 0.51
+        for xi in (-1, 0, 1):
+            assert holds(at(result, (0, xi)), 1 / (1 + theirs(mpmath.mpf(4 + 3 * xi))))
+            assert result.range().lo <= float(1 / (1 + theirs(4 + 3 * xi))) <= result.range().hi
+
+
 def test_the_remainder_of_a_slow_taylor_series_counts():
     result = space(0, 0, 60, 100).line(fmpq(1, 4), fmpq(7, 4), 0).power(fmpq(-1))
     assert holds(at(result, (-1,)), 4) and width(at(result, (-1,))) < 4

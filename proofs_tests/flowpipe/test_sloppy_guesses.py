@@ -16,7 +16,6 @@ from rigorous.proof.cover import InitialSet
 from rigorous.proof.failure import FAILURES, Escaped
 from rigorous.proof.flowpipe import Curve, FlowGuess, Pipe, ReferenceGuess
 from rigorous.proof.system import System
-from rigorous.proof.transport import Deviation
 
 SLACK = 1e-9  # SciPy's own error
 
@@ -62,7 +61,7 @@ def assert_holds(step, coordinates, solution):
     linear = np.array([[float(entry) for entry in row] for row in end.linear.tolist()]).reshape(size, -1)
     error = solution(1) - [evaluate(curve, (1, *coordinates)) for curve in step.end.curves]
     error -= linear @ np.array(coordinates[: linear.shape[1]])
-    allowed = tops(end.error.extent(exact_directions).entries()) + abs(directions) @ tops(end.box.entries())
+    allowed = tops(end.extent(exact_directions).entries())
     assert (abs(directions @ error) <= allowed + SLACK).all()
 
 
@@ -191,12 +190,12 @@ def test_an_input_is_held_while_the_frame_turns():
     assert_holds(step, (), solved(lambda t, z: [z[1], 1 - z[0]], [0.0, 0.0], 0, 1.5))
 
 
-@pytest.mark.parametrize("as_segment", [False, True])
-def test_rounding_errors_are_carried_from_step_to_step(as_segment):
+@pytest.mark.parametrize("kept_as", ["linear", "error", "driven"])
+def test_rounding_errors_are_carried_from_step_to_step(kept_as):
     with precision(12):
         state = start({"x": "x/3"}, {"x": (-1, 1)})
-        if as_segment:
-            state.deviation = Deviation(Zonotope(1, [arb_mat([[1]])]), arb_mat(1, 1), arb_mat(1, 1))
+        if kept_as != "linear":
+            state.deviation = state.deviation._replace(linear=arb_mat(1, 1), **{kept_as: Zonotope(1, [arb_mat([[1]])])})
         for count in range(1, 30):
             state = state.step(guess([{(0, 0): 0}], 0.125, [100])).end
             reach = sum(map(float, (state.deviation.half_widths()[0, 0].upper(), state.deviation.linear[0, 0])))
@@ -214,7 +213,7 @@ def test_a_coarse_frame_holds_an_input_and_a_set(rate, frame_order, width):
 
 
 def test_a_resonant_input_is_followed_tightly_for_many_steps():
-    """The greatest x at time t is the integral of |sin| up to t. There are more steps than segments are kept."""
+    """The greatest x at time t is the integral of |sin| up to t."""
     state, steps = start({"x": "y", "y": "-x + u"}, {"x": 0, "y": 0}, {"u": (-1, 1)}), 160
     for _ in range(steps):
         state = state.step(guess([{(0,): 0}] * 2, 0.125, [100, 100])).end

@@ -68,7 +68,7 @@ class Pipe:
     def start(self, degree: int) -> FlowState:
         """With a reference of degree 0, the cell's extent in the states is the linear part of the deviation."""
         size, within = self.system.size, space(self.coordinates, 1, 1, _JACOBIAN_BITS)
-        exact = Deviation(Zonotope(size), arb_mat(size, 1), arb_mat(size, 0))
+        exact = Deviation(Zonotope(size), Zonotope(size), arb_mat(size, 1), arb_mat(size, 0))
         if degree:
             return FlowState(self, _NONE, [self.side(within, axis) for axis in range(size)], exact)
         linear, widths = arb_mat(size, self.coordinates), self.cell.half_widths()

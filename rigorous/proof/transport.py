@@ -13,19 +13,29 @@ from rigorous.proof.failure import Unproved
 from rigorous.proof.frame import Frame
 
 
-class Deviation(NamedTuple):
-    """A point of `error`, plus one within `box`, plus `linear` times the cell's coordinates.
+# How many segments are kept, and how many products a map of them may cost. The inputs' are fewer, and matter more.
+_ERROR_SEGMENTS, _ERROR_PRODUCTS = 512, 40_000
+_INPUT_SEGMENTS, _INPUT_PRODUCTS = 1024, 2_000_000
 
-    `linear` has columns only where the reference leaves the coordinates out.
+
+class Deviation(NamedTuple):
+    """The sum of a point of `error`, one of `driven`, one within `box`, and `linear` times the cell's coordinates.
+
+    `driven` is the inputs' effect. `linear` has columns only where the reference leaves the coordinates out.
     """
 
     error: Zonotope
+    driven: Zonotope
     box: arb_mat
     linear: arb_mat
 
     def half_widths(self) -> arb_mat:
         """Without the linear part."""
-        return self.error.half_widths + self.box
+        return self.error.half_widths + self.driven.half_widths + self.box
+
+    def extent(self, directions: arb_mat) -> arb_mat:
+        """For each row l, a bound on l . e, without the linear part."""
+        return self.error.extent(directions) + self.driven.extent(directions) + absolute(directions) * self.box
 
 
 class Forcing(NamedTuple):
@@ -42,7 +52,10 @@ class Transport:
     def __init__(self, frame: Frame, start: Deviation, forcing: Forcing):
         self.frame, self.start, self.forcing = frame, start, forcing
         self.carried = Deviation(
-            start.error.image(frame.across), frame.across_size * start.box, frame.across * start.linear
+            start.error.image(frame.across),
+            start.driven.image(frame.across),
+            frame.across_size * start.box,
+            frame.across * start.linear,
         )
         self.linear = frame.entry * start.linear
         """The part of z that is linear in the coordinates."""
@@ -73,8 +86,7 @@ class Discrepancy:
     def extent(self, directions: arb_mat, s: fmpq) -> list[arb]:
         """For each row l, a bound on |l . z| at every time up to s, without z's linear part."""
         frame, start, channels = self.transport.frame, self.transport.start, self.transport.forcing.channels
-        entering = directions * frame.entry
-        extent = start.error.extent(entering) + absolute(entering) * start.box
+        extent = start.extent(directions * frame.entry)
         late = (s + 1) ** 2 / 4  # G's chord is a mean of its ends; these are the integrals of their weights
         for end, weight in zip(frame.back_ends, (s + 1 - late, late)):
             turned = directions * end
@@ -85,15 +97,15 @@ class Discrepancy:
         """Along G's chord, all the forcing acts as one kick at the step's start and one at its end."""
         frame, carried, channels = self.transport.frame, self.transport.carried, self.transport.forcing.channels
         kick = self.disturbance + frame.mismatch * self._total
-        segments = [frame.across * diagonal([side.upper() for side in entries(self.transport.start.box + kick)])]
-        if channels.ncols():
-            segments += [frame.across * channels, channels]
-        error = carried.error
-        for columns in segments:
-            error = error.plus(columns.transpose())
-        (error, rounding), linear = error.settled(), carried.linear.mid()
-        bend = frame.exit_size * (frame.back_bend * self._total)
-        return Deviation(error, kick + bend + rounding + absolute_row_sums(carried.linear - linear), linear)
+        first = frame.across * diagonal([side.upper() for side in entries(self.transport.start.box + kick)])
+        cost, driven = first.nrows() ** 2, carried.driven
+        error = carried.error.plus(first.transpose(), min(_ERROR_SEGMENTS, _ERROR_PRODUCTS // cost))
+        for columns in (frame.across * channels, channels) if channels.ncols() else ():
+            driven = driven.plus(columns.transpose(), min(_INPUT_SEGMENTS, _INPUT_PRODUCTS // cost))
+        (error, error_rounding), (driven, driven_rounding) = error.settled(), driven.settled()
+        linear = carried.linear.mid()
+        rounding = error_rounding + driven_rounding + absolute_row_sums(carried.linear - linear)
+        return Deviation(error, driven, kick + frame.exit_size * (frame.back_bend * self._total) + rounding, linear)
 
 
 def _supersolution(source: arb_mat, gain: arb_mat) -> arb_mat:
