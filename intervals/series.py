@@ -91,7 +91,9 @@ class Series:
         elif function == "log":
             slope.append(self._reciprocal())
         elif function == "atan":
-            slope.append(Series.linear([_ONE], [self * self], _ONE)._reciprocal())
+            # As a ball, a wide 1 + u^2 may dip to zero.
+            denominator = Interval.linear([_ONE], [self._start().power(fmpq(2))], _ONE)
+            slope.append(Series.linear([_ONE], [self * self], _ONE)._reciprocal(denominator))
         else:
             slope.append(Series.linear([{"tan": _ONE, "tanh": _MINUS_ONE}[function]], [result * result], _ONE))
         return result
@@ -99,9 +101,9 @@ class Series:
     def _start(self) -> Interval:
         return Interval.around(self.terms[0])
 
-    def _reciprocal(self) -> Series:
-        """From u w = 1: w_k = -w_0 (u_1 w_(k-1) + ... + u_k w_0)."""
-        first, u = self._start().power(_MINUS_ONE).ball(), self.terms
+    def _reciprocal(self, start: Interval | None = None) -> Series:
+        """From u w = 1: w_k = -w_0 (u_1 w_(k-1) + ... + u_k w_0). `start` may enclose u_0 more tightly."""
+        first, u = (start or self._start()).power(_MINUS_ONE).ball(), self.terms
         result: Series = self.tape.series(first, lambda k: -first * _convolve(u[1:], result.terms))
         return result
 

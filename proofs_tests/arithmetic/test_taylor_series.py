@@ -87,6 +87,13 @@ def test_a_function_that_may_not_be_smooth_is_refused_at_its_node(operation, sta
         ours(operation, Tape().line(start, arb(1)))
 
 
+def test_atan_is_smooth_however_wide_its_argument():
+    tape = Tape()
+    terms = tape.line(arb(0, 10**9), arb(1)).apply("atan").terms
+    tape.grow_to(1)
+    assert holds(terms[1], 1) and holds(terms[1], Fraction(1, 10**18)) and width(terms[1]) < 1.001
+
+
 def test_a_wide_start_does_not_spoil_a_square():
     x = Tape().line(arb(0, 1), arb(1))
     bump = Series.linear([fmpq(1)], [x * x], fmpq(1)).power(fmpq(-1)).terms[0]
