@@ -10,7 +10,7 @@ from functools import cache, reduce
 
 from flint import arb, arb_poly, ctx, fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
-from intervals.exact import finite, midpoint
+from intervals.exact import Undefined, finite, midpoint
 from intervals.interval import Interval
 from intervals.powers import natural_power
 from intervals.series import Series, Tape
@@ -255,7 +255,10 @@ class Polynomial:
         space, flat = self.space, self.space.constant(image.ball())
         argument = self._argument = self._argument or _Argument(self)
         span = self.range().hull(Interval.around(argument.centre))
-        taylor, error = _taylor_polynomial(function, argument.centre, span, self.size(1) + self.radius, space)
+        try:
+            taylor, error = _taylor_polynomial(function, argument.centre, span, self.size(1) + self.radius, space)
+        except Undefined:
+            return flat
         if not error < flat.radius:
             return flat
         spread, derivatives = argument.spread, [taylor]

@@ -67,6 +67,8 @@ class Series:
     def __mul__(self, other: Series) -> Series:
         a, b = self.terms, other.terms
         first = self._start().power(fmpq(2)).ball() if a is b else a[0] * b[0]
+        if a is not b and first.rel_accuracy_bits() < 2:  # a product of wide balls loses its sign
+            first = (self._start() * other._start()).ball()
         return self.tape.series(first, lambda k: _convolve(a, b))
 
     def power(self, exponent: fmpq) -> Series:
