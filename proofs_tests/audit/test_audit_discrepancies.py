@@ -60,6 +60,14 @@ def test_false_rates_are_refuted(problem, times, rates):
     assert_refuted_by_a_pair(problem, times, rates)
 
 
+def test_a_large_model_is_searched_in_some_of_its_states(monkeypatch):
+    monkeypatch.setattr("rigorous.auditing.judging._MOST_FLOW_ENTRIES_TO_SEARCH", 8)
+    states = [f"x{index}" for index in range(4)]
+    problem = Problem({name: f"-{name}" for name in states}, dict.fromkeys(states, (0, 1)), 0.1)
+    assert_refuted_by_a_pair(problem, [0, 0.1], [-1.1])
+    assert audit(problem, ([0, 0.1], [-1])).verdict == "CONFIRMED"
+
+
 def test_rates_may_fall_below_the_eigenvalues_once_they_have_a_lead():
     assert audit(SHEAR, ([0, 1, 2], [1, -0.85])).verdict == "CONFIRMED"
 

@@ -16,7 +16,7 @@ from rigorous.model.expression import const
 from rigorous.model.problem import Problem
 from rigorous.proof.discrepancy import SimulationGuess
 from rigorous.proof.failure import FAILURES
-from rigorous.proof.rate_claim import Exponent, free_states, refute_rates, variational
+from rigorous.proof.rate_claim import Exponent, refute_rates, variational
 from rigorous.proof.records import WitnessRecord
 from rigorous.proof.system import Side, System
 from rigorous.proof.tube_claim import TubeClaim
@@ -146,12 +146,12 @@ class TubeHunter(Hunter):
 
 
 class PairHunter(Hunter):
-    """Finds a start at which the flow stretches too much, and takes two starts close to it."""
+    """Finds a start at which the flow stretches too much, and takes two starts close to it that differ in `free`."""
 
-    def __init__(self, problem: Problem, exponent: Exponent, span: Side, deadline: Deadline):
-        system, self._free = System(problem), free_states(problem)
+    def __init__(self, problem: Problem, free: Sequence[str], exponent: Exponent, span: Side, deadline: Deadline):
+        system, self._free = System(problem), free
         self._exponent, self._stretch = exponent, RateExcess(exponent, span, system.size, len(self._free))
-        flow = FloatFlow(System(variational(problem)), deadline)
+        flow = FloatFlow(System(variational(problem, free)), deadline)
         super().__init__(system, flow, _WithIdentity(system, self._free), self._stretch)
 
     def try_point(self, suspect: Sequence[float], time: float) -> None:

@@ -28,7 +28,7 @@ from rigorous.search.refine import OnProgress
 
 _INTERRUPTED = "The run was interrupted."
 _REACH_SIMULATIONS, _ROWS_PER_SIMULATION = 24, 20
-_MOST_FLOW_ENTRIES_TO_PROVE, _MOST_FLOW_ENTRIES_TO_SEARCH = 64, 4096
+_MOST_FLOW_ENTRIES_TO_PROVE, _MOST_FLOW_ENTRIES_TO_SEARCH = 64, 1024
 
 
 def audit(
@@ -148,16 +148,16 @@ class _RatesCase(_Case):
 
     def prove(self) -> str | None:
         """By the Jacobian alone where that serves, as the flow's derivative multiplies the number of states."""
-        entries, hunter = len(self.problem.states) * len(free_states(self.problem)), None
-        if 0 < entries <= _MOST_FLOW_ENTRIES_TO_SEARCH:
-            hunter = PairHunter(self.problem, self._exponent, self.span, self._deadline)
+        size, free, hunter = len(self.problem.states), free_states(self.problem), None
+        if searched := free[: _MOST_FLOW_ENTRIES_TO_SEARCH // size]:
+            hunter = PairHunter(self.problem, searched, self._exponent, self.span, self._deadline)
             with self._deadline.enforced():
                 hunter.search(0)
         with suppress(GaveUp):
             reason = self._refine(RateClaim(self.problem, self._exponent, with_flow=False), None)
             if reason is None or self._deadline.remaining() <= 0:
                 return reason
-        if entries <= _MOST_FLOW_ENTRIES_TO_PROVE:
+        if size * len(free) <= _MOST_FLOW_ENTRIES_TO_PROVE:
             return self._refine(RateClaim(self.problem, self._exponent, with_flow=True), hunter)
         if hunter:
             hunter.search(1)

@@ -62,12 +62,12 @@ def free_states(problem: Problem) -> list[str]:
     return [name for name, span in problem.initial.items() if span.low is not span.high or problem.radius is not ZERO]
 
 
-def variational(problem: Problem) -> Problem:
-    """The problem's states, then F's column for each free state: F' = J F, from a column of the identity."""
+def variational(problem: Problem, columns: Sequence[str]) -> Problem:
+    """The problem's states, then F's column for each state in `columns`: F' = J F, from a column of the identity."""
     prefix = "F" * max(map(len, [*problem.states, *problem.parameters, *problem.inputs]))
     jacobian = gradients(list(problem.dynamics.values()), list(map(var, problem.states)))
     dynamics, initial = dict(problem.dynamics), dict(problem.initial)
-    for column, free in enumerate(free_states(problem)):
+    for column, free in enumerate(columns):
         names = [f"{prefix}_{row}_{column}" for row in range(len(jacobian))]
         for name, state, row in zip(names, problem.states, jacobian):
             dynamics[name] = linear((1, mul(entry, var(names[k]))) for k, entry in row.items())
@@ -86,11 +86,11 @@ class _Starts(InitialSet):
 
 
 class RateClaim:
-    """A `Target` on the problem's `system`, which is `variational(problem)`'s if `with_flow`."""
+    """A `Target` on the problem's `system`, which is the variational one if `with_flow`."""
 
     def __init__(self, problem: Problem, exponent: Exponent, with_flow: bool):
         self.exponent, self._plain = exponent, System(problem, relax=True)
-        self.system = System(variational(problem), relax=True) if with_flow else self._plain
+        self.system = System(variational(problem, free_states(problem)), relax=True) if with_flow else self._plain
         self.initial: InitialSet = _Starts(self.system, self._plain.size)
         self._inputs = [Interval.between(*side) for side in self._plain.input_ranges]
         self._vacuous = not free_states(problem)
