@@ -26,11 +26,13 @@ class Patch(NamedTuple):
         ring = self.integers.context()
         x, rest = ring.gen(variable), self.integers
         degree = max(int(rest.degrees()[variable]), 0)
-        low = high = ring.constant(0)
+        coefficients = []
         for k in range(degree + 1):
             rest, coefficient = divmod(rest, x)
-            coefficient *= 1 << (degree - k)
-            low, high = low + coefficient * (x - 1) ** k, high + coefficient * (x + 1) ** k
+            coefficients.append(coefficient * (1 << (degree - k)))
+        low = high = coefficients.pop()
+        for coefficient in reversed(coefficients):
+            low, high = low * x - low + coefficient, high * x + high + coefficient
         unit = self.unit / (1 << degree)
         return Patch(low, unit, self.radius), Patch(high, unit, self.radius)
 

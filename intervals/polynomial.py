@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, reduce
 
-from flint import arb, arb_poly, ctx, fmpq, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
+from flint import arb, arb_mat, arb_poly, fmpq, fmpz, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from intervals.exact import Undefined, finite, midpoint
 from intervals.interval import Interval
+from intervals.matrix import absolute_row_sums
 from intervals.powers import natural_power
 from intervals.series import Series, Tape
 
@@ -32,7 +33,8 @@ class Space:
         self.zero = self.ring.constant(0)
         rest = (0,) * coordinates
         self.origin = (0, *rest)
-        self.squares = [(0, *rest[:k], 2, *rest[k + 1 :]) for k in range(coordinates)]
+        self._lines = [(*rest[:k], 1, *rest[k + 1 :]) for k in range(coordinates)]
+        self.squares = [(0, *(2 * power for power in line)) for line in self._lines]
         self.chebyshev = self.ring.from_dict(
             {(k, *rest): c for k, c in enumerate(fmpz_poly.chebyshev_t(order).coeffs())}
         )
@@ -49,18 +51,13 @@ class Space:
 
     def linear_form(self, rows: Sequence[Sequence[arb]]) -> Polynomial:
         """The sum of rows[k][j] s^k xi_j."""
-        size = sum((abs(entry) for row in rows for entry in row), _NEGLIGIBLE)
-        unit = fmpq(2) ** (_exponent(size) - ctx.prec)
-        s, *coordinates = self.ring.gens()
-        total, radius, scale = self.zero, _ZERO, arb(1 / unit)
-        for row in reversed(rows):
-            form = self.zero
-            for entry, coordinate in zip(row, coordinates):
-                scaled = entry * scale
-                whole = scaled.mid().floor().mid().fmpz()
-                form, radius = form + coordinate * whole, radius + abs(scaled - whole)
-            total = total * s + form
-        return Polynomial(self, [self.zero, total], unit, radius * unit)
+        matrix = arb_mat(rows)
+        unit = fmpq(2) ** (_exponent(_absolute_sum(matrix) + _NEGLIGIBLE) - min(self.bits, 500) - 8)
+        matrix *= arb(1 / unit)
+        # Any integers will do, since the difference is paid for.
+        wholes = fmpz_mat(len(rows), self.coordinates, list(map(int, map(float, matrix.entries()))))
+        terms = {(k, *key): c for k, row in enumerate(wholes.tolist()) for key, c in zip(self._lines, row) if c}
+        return Polynomial(self, [self.zero, self.ring.from_dict(terms)], unit, _absolute_sum(matrix - arb_mat(wholes)) * unit)
 
     def polynomial(self, parts: Sequence[Terms], unit: fmpq) -> Polynomial:
         """`parts[k]` should hold the terms of degree k in the coordinates. If it does not, bounds are only looser."""
@@ -69,6 +66,10 @@ class Space:
 
 
 space = cache(Space)
+
+
+def _absolute_sum(matrix: arb_mat) -> arb:
+    return sum(absolute_row_sums(matrix).entries(), _ZERO)
 
 
 def _exponent(size: arb) -> int:

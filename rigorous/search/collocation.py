@@ -32,7 +32,12 @@ class _Nodes:
             coefficients = [int(c) / (j + 1) for j, c in enumerate(fmpz_poly.chebyshev_t(k).coeffs())]
             self.integrals[1 : k + 2, k] = coefficients
             self.integrals[0, k] = sum(c * (-1) ** j for j, c in enumerate(coefficients))
-        self.to_values = np.vander(self.times, order + 1, increasing=True) @ self.integrals @ self.to_chebyshev
+        # The integral of T_k is T_(k+1) / (2k + 2) - T_(k-1) / (2k - 2), which loses no digits to cancellation.
+        values = np.cos(np.outer([*angles, np.pi], np.arange(order + 1)))
+        integrals = values[:, 1:] / np.arange(2, 2 * order + 1, 2)
+        integrals[:, 0] *= 2
+        integrals[:, 2:] -= values[:, 1:-2] / np.arange(2, 2 * order - 3, 2)
+        self.to_values = (integrals[:-1] - integrals[-1]) @ self.to_chebyshev
 
 
 _nodes = cache(_Nodes)

@@ -121,7 +121,7 @@ class Control:
         pulled = gauge(floats(discrepancy.transport.from_pull + discrepancy.bending))
         truncation = defect - tolerance - 6 * time_error
         self._choose_degree(sketch, ends, tolerance, truncation > tolerance)
-        self._unavoidable = max(_PULL * pulled, _TT * truncation * (self.degree == self._degree_limit)) / duration
+        self._unavoidable = max(_PULL * pulled, _TT * truncation * (0 < self.degree == self._degree_limit)) / duration
         from_inputs = 1e-3 * gauge(gauge.widths) * self._has_inputs * duration / self._horizon
         factor = max(self._choose_order(tolerance, time_error, self._growth_allowed(step)), 0.3)
         if self._one_frame and 0.9 < factor < 1.4:  # a new length means a new frame, most of a linear model's cost
@@ -168,7 +168,9 @@ class Control:
         self.frame_order = order
 
     def _best_order(self, tolerance: float) -> int:
-        return min(_MAX_ORDER, max(4, ceil(_ORD + log10(self._gauge(self._gauge.scales) / tolerance))))
+        digits = log10(self._gauge(self._gauge.scales) / tolerance)
+        # The bound on the defect magnifies the floats' noise, 2.4 times for each order.
+        return min(_MAX_ORDER, max(4, ceil(min(_ORD + digits, max(7, 2.6 * (16 - digits))))))
 
     def _choose_order(self, tolerance: float, time_error: float, by_frame: float) -> float:
         """Sets the order in time. Returns the factor by which the step may grow."""

@@ -24,7 +24,7 @@ from rigorous.search.extremes import Tightener, blur
 if TYPE_CHECKING:
     from rigorous.proof.records import WitnessRecord
 
-_ROWS_PER_HORIZON = 100  # at least
+_ROWS_PER_HORIZON = 80  # at least
 _GRAIN = 100  # a row aims to move, and to be loose, by no more than one part in this many of a state's range
 _EXTRA_HALVINGS = 3  # of a row's time, for that
 _TIGHTENINGS = 4  # of a row's box, for that
