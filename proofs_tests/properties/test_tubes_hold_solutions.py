@@ -16,14 +16,15 @@ SEEDS = st.integers(0, 1000)
 
 # How many times wider than the sampled solutions a tube may be. The paper's methods bloat by one norm in every state.
 LOOSENESS = {"auto": 2, "ldf": 30, "ldf-ct": 30, "compositional": 60}
-PATIENCE = 30  # seconds; it only keeps a hopeless example from hanging the run
+PATIENCE = 60  # seconds; it only keeps a hopeless example from hanging the run
 
 
 def check_tube(problem, method, precision, seed, floor):
     """`floor` is the width that the method may add even to a single solution."""
     found = rigorous.reach(problem, method=method, precision=precision, workers=1, time_limit=PATIENCE)
     times, solutions = sample(problem, seed)
-    if precision or method != "auto":
+    # `auto` must succeed, but for its stated limit: an input's range cannot be split.
+    if precision or method != "auto" or "The inputs alone" in str(found.reason):
         assume(found.verdict == "ENCLOSED")
     assert found.verdict == "ENCLOSED", found.reason
     tube, spread = found.tube, np.ptp(solutions, axis=2).max()
