@@ -52,10 +52,10 @@ class Space:
     def linear_form(self, rows: Sequence[Sequence[arb]]) -> Polynomial:
         """The sum of rows[k][j] s^k xi_j."""
         matrix = arb_mat(rows)
-        unit = fmpq(2) ** (_exponent(_absolute_sum(matrix) + _NEGLIGIBLE) - min(self.bits, 500) - 8)
+        unit = fmpq(2) ** (_exponent(_absolute_sum(matrix) + _NEGLIGIBLE) - self.bits - 8)
         matrix *= arb(1 / unit)
         # Any integers will do, since the difference is paid for.
-        wholes = fmpz_mat(len(rows), self.coordinates, list(map(int, map(float, matrix.entries()))))
+        wholes = fmpz_mat(len(rows), self.coordinates, [x.floor().mid().fmpz() for x in matrix.mid().entries()])
         terms = {(k, *key): c for k, row in enumerate(wholes.tolist()) for key, c in zip(self._lines, row) if c}
         return Polynomial(self, [self.zero, self.ring.from_dict(terms)], unit, _absolute_sum(matrix - arb_mat(wholes)) * unit)
 
