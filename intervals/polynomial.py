@@ -14,11 +14,16 @@ from intervals.exact import Undefined, finite, midpoint
 from intervals.interval import Interval
 from intervals.matrix import absolute_row_sums
 from intervals.powers import natural_power
-from intervals.series import Series, Tape
+from intervals.series import Tape
 
 _ZERO, _UNIT_BALL, _NEGLIGIBLE = arb(0), arb(0, 1), arb((1, -1200))
 _ONE, _NONE = fmpq(1), fmpq(0)
 _MAX_FUNCTION_ORDER, _NEWTON_STEPS = 40, 8
+# Bounds on the k-th Taylor coefficient at any real point, from the poles. Series over a wide ball are far looser.
+_COEFFICIENT_BOUNDS: dict[str, Callable[[int], arb]] = {
+    "atan": lambda k: arb(fmpq(1, k)),
+    "tanh": lambda k: (2 / arb.pi()) ** (k - 1),
+}
 
 Terms = Mapping[tuple[int, ...], int]
 """Integer coefficients by exponents, that of s first."""
@@ -57,7 +62,9 @@ class Space:
         # Any integers will do, since the difference is paid for.
         wholes = fmpz_mat(len(rows), self.coordinates, [x.floor().mid().fmpz() for x in matrix.mid().entries()])
         terms = {(k, *key): c for k, row in enumerate(wholes.tolist()) for key, c in zip(self._lines, row) if c}
-        return Polynomial(self, [self.zero, self.ring.from_dict(terms)], unit, _absolute_sum(matrix - arb_mat(wholes)) * unit)
+        return Polynomial(
+            self, [self.zero, self.ring.from_dict(terms)], unit, _absolute_sum(matrix - arb_mat(wholes)) * unit
+        )
 
     def polynomial(self, parts: Sequence[Terms], unit: fmpq) -> Polynomial:
         """`parts[k]` should hold the terms of degree k in the coordinates. If it does not, bounds are only looser."""
@@ -214,7 +221,7 @@ class Polynomial:
     def power(self, exponent: fmpq) -> Polynomial:
         image = self.range().power(exponent)
         if exponent.q != 1:
-            return self._compose(image, lambda series: series.power(exponent))._inside(image)
+            return self._compose(image, exponent)._inside(image)
         if exponent == 0:
             return self.space.constant(arb(1))
         return natural_power(self if exponent > 0 else self._reciprocal(), abs(int(exponent.p)))._inside(image)
@@ -249,9 +256,9 @@ class Polynomial:
 
     def apply(self, function: str) -> Polynomial:
         image = self.range().apply(function)
-        return self._compose(image, lambda series: series.apply(function))._inside(image)
+        return self._compose(image, function)._inside(image)
 
-    def _compose(self, image: Interval, function: Callable[[Series], Series]) -> Polynomial:
+    def _compose(self, image: Interval, function: str | fmpq) -> Polynomial:
         """Taylor's theorem about the constant term, or just `image`, the function's range, if that is tighter."""
         space, flat = self.space, self.space.constant(image.ball())
         argument = self._argument = self._argument or _Argument(self)
@@ -307,19 +314,28 @@ class _Argument:
 
 
 def _taylor_polynomial(
-    function: Callable[[Series], Series], centre: arb, span: Interval, spread: arb, space: Space
+    function: str | fmpq, centre: arb, span: Interval, spread: arb, space: Space
 ) -> tuple[arb_poly, arb]:
-    """The function's Taylor polynomial at `centre`, and Lagrange's bound on its error over `span`."""
+    """The Taylor polynomial of a function or power at `centre`, and Lagrange's bound on its error over `span`."""
     tape = Tape()
-    at_centre, anywhere = (function(tape.line(point, arb(1))).terms for point in (centre, span.ball()))
+
+    def coefficients(point: arb) -> list[arb]:
+        line = tape.line(point, arb(1))
+        return (line.apply(function) if isinstance(function, str) else line.power(function)).terms
+
+    at_centre, known = coefficients(centre), _COEFFICIENT_BOUNDS.get(str(function))
+    anywhere = known or coefficients(span.ball()).__getitem__
     reach = Interval(span.lo - centre, span.hi - centre).magnitude()
     tape.grow_to(space.degree + 2)
     # There is no use in more accuracy than the truncation in the coordinates leaves.
     cut = sum((abs(at_centre[k]) * spread**k for k in (space.degree + 1, space.degree + 2)), _ZERO)
     enough = cut / 8 + (abs(at_centre[0]) + abs(at_centre[1]) * reach) / 2 ** max(space.bits - 6, 0)
+    best, least = 0, arb.pos_inf()
     for order in range(1, _MAX_FUNCTION_ORDER + 1):
         tape.grow_to(order)
-        error = finite(anywhere[order] * reach**order).abs_upper()
-        if error <= enough:
+        error = finite(anywhere(order) * reach**order).abs_upper()
+        if error < least:
+            best, least = order, error
+        if least <= enough or order > best + 4:
             break
-    return arb_poly(at_centre[:order]), error
+    return arb_poly(at_centre[:best]), least

@@ -147,6 +147,16 @@ def test_a_wide_denominator_that_cannot_vanish_is_accepted(degree):
             assert result.range().lo <= float(1 / (1 + theirs(4 + 3 * xi))) <= result.range().hi
 
 
+@pytest.mark.parametrize(("function", "reach"), [("atan", Fraction(3, 4)), ("tanh", Fraction(1))])
+@pytest.mark.parametrize("centre", [0, Fraction(1, 3), 1, 4])
+@pytest.mark.parametrize("bits", [7, 9, 12, 50])
+def test_sigmoids_are_expanded_over_wide_ranges(function, reach, centre, bits):
+    result = space(0, 0, 60, bits).line(q(centre - reach), q(centre + reach), 0).apply(function)
+    for s in (-1, Fraction(-1, 2), 0, 1):
+        assert holds(at(result, (s,)), getattr(mpmath, function)(real(centre + reach * s)))
+    assert bits < 50 or width(at(result, (0,))) < 1e-5
+
+
 def test_the_remainder_of_a_slow_taylor_series_counts():
     result = space(0, 0, 60, 100).line(fmpq(1, 4), fmpq(7, 4), 0).power(fmpq(-1))
     assert holds(at(result, (-1,)), 4) and width(at(result, (-1,))) < 4

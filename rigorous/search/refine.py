@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from rigorous.proof.records import WitnessRecord
 
 OnProgress = Callable[[Progress], None] | None
-# Yields jobs and is sent their results. Returns the jobs for the cell's halves, or none once the cell is proved.
+# Yields jobs and is sent their results. Returns the jobs that take the cell over, or none once it is proved.
 _CellWork = Generator[Job, Proved | Setback, list[Job]]
 
 
@@ -147,9 +147,14 @@ class Refinement:
             if not again:
                 break
             job = again
-        if self._strategy.is_too_small(job.cell):
-            raise _Hopeless(job.cell, result)
-        yield from self._require_hope(self._strategy.probe(job, result))
+        try:
+            if self._strategy.is_too_small(job.cell):
+                raise _Hopeless(job.cell, result)
+            yield from self._require_hope(self._strategy.probe(job, result))
+        except _Hopeless as obstacle:
+            if not (other := self._strategy.fallback(job, obstacle.setback)):
+                raise
+            return [other]
         return self._split(job, result)
 
     def _require_hope(self, probe: Job | None) -> Generator[Job, Proved | Setback, None]:

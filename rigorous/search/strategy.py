@@ -27,10 +27,16 @@ class Strategy:
 
     def retry(self, job: Job, setback: Setback) -> Job | None:
         """Another go at the same cell, if that looks better than splitting it."""
-        if job.method != self._method and self._prover.system.size <= _TOO_MANY_FOR_MATRICES:
+        if job.method == "compositional" != self._method and self._prover.system.size <= _TOO_MANY_FOR_MATRICES:
             return Job(job.cell, self._method, 0)
         if job.effort < TOP_EFFORT and (setback.effort_helps or not self._prover.initial.axes):
             return job._replace(effort=job.effort + 1)
+        return None
+
+    def fallback(self, job: Job, setback: Setback) -> Job | None:
+        """When no split will help. Inputs can drive a term such as -x^3 far from any line, yet its rate stays low."""
+        if job.method == "auto" and self._prover.system.inputs and setback.cause in (Cause.WIDE, Cause.NEAR):
+            return Job(job.cell, "ldf-ct", 0)
         return None
 
     def axis(self, job: Job, setback: Setback) -> int:
