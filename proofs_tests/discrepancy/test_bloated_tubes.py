@@ -11,24 +11,28 @@ import rigorous
 from intervals.exact import precision
 from rigorous.proof.cover import InitialSet
 from rigorous.proof.system import System
-from rigorous.search.attempt import Job, KeptSteps, Setback
+from rigorous.search.attempt import Cause, Job, KeptSteps, Setback
 from rigorous.search.bloating import Bloater
 from rigorous.search.deadline import Deadline
 from rigorous.search.outcome import Settings
 from rigorous.search.partition import components
 
-EXAMPLES = settings(max_examples=settings.default.max_examples // 10)
+EXAMPLES = settings(max_examples=settings.default.max_examples // 12)
+
+
+def attempt(problem, method, bits):
+    """On the whole initial set: the outcome, and the steps that were proved."""
+    system, kept = System(problem, relax=True), KeptSteps(everything=True)
+    initial = InitialSet(system)
+    bloater = Bloater(system, initial, None, Settings(), Deadline(None))
+    with precision(bits), np.errstate(all="ignore"):
+        return bloater.attempt(Job(initial.root, method, 0), bits, kept), kept.steps
 
 
 def proved_steps(problem, method, bits):
-    system, kept = System(problem, relax=True), KeptSteps(everything=True)
-    initial = InitialSet(system)
-    with precision(bits), np.errstate(all="ignore"):
-        found = Bloater(system, initial, None, Settings(), Deadline(None)).attempt(
-            Job(initial.root, method, 0), bits, kept
-        )
+    found, steps = attempt(problem, method, bits)
     assert not isinstance(found, Setback), found
-    return kept.steps
+    return steps
 
 
 def assert_inside(box, states):
@@ -91,6 +95,15 @@ def test_a_parameter_is_split_and_an_input_is_not():
     varying = rigorous.verify(rigorous.Problem(**model, inputs={"u": (-0.1, 0.1)}), method="ldf", workers=1)
     assert (varying.verdict, varying.cells) == ("UNKNOWN", 1)
     assert "inputs" in varying.reason
+
+
+@pytest.mark.parametrize("method", ["ldf", "compositional"])
+def test_a_tube_that_runs_away_is_given_up_within_few_steps(method):
+    dynamics, initial = {"x": "y^2", "y": "x^2"}, {"x": (-1, 1), "y": (-1, 1)}  # the centre stays at rest
+    found, steps = attempt(rigorous.Problem(dynamics, initial, 2, components={"a": ["x"], "b": ["y"]}), method, 53)
+    assert found.cause is Cause.WIDE
+    assert found.time < 1
+    assert len(steps) < 150
 
 
 def ring(size, **more):

@@ -18,6 +18,7 @@ from rigorous.search.survey import Plan
 from rigorous.search.taylor_steps import validated_step
 
 _FEWEST_STEPS = 16
+_MOST_PARTS = 16  # of a Taylor step; a tube that needs far more is too wide
 _LOSS = 0.01  # by how much one step may overestimate the distances, relatively
 _EPSILON = 2.0**-9  # the simulation's error in one step, against the distances
 _WORTH_EFFORT = 2.0
@@ -39,13 +40,14 @@ class _Pace(NamedTuple):
 
 
 class BloatStepper:
-    """`effort` refines the time step and the simulation. Both also follow the cell's size, as that is refined."""
+    """`effort` refines the time step and the simulation. The simulation's accuracy also follows the tube's width."""
 
     def __init__(self, network: Network, plan: Plan, effort: int, deadline: Deadline):
         self._network, self._plan, self._effort, self._deadline = network, deque(plan), effort, deadline
         self.start = network.start()
         self._horizon = network.system.horizon
         self._duration = float(self._horizon) / _FEWEST_STEPS / 4
+        self._span = 0.0  # of the last Taylor step
         self._simulation: SimulationGuess | None = None
         self._proposal: tuple[BloatGuess, BloatStep] | None = None
         self._paces = [_Pace()] * len(network.components)
@@ -106,6 +108,7 @@ class BloatStepper:
             )
         except FAILURES as failure:
             raise Stuck(Cause.STALLED, str(failure)) from None
+        self._span = float(self._simulation.duration)
         return self._simulation
 
     def _enclose(self, state: BloatState, guess: BloatGuess) -> tuple[BloatGuess, BloatStep]:
@@ -135,7 +138,11 @@ class BloatStepper:
         stretch = min((_LOSS / 2**self._effort / loss) ** 0.4, 2) if loss > 0 else 2
         if stretch >= 1:  # the step may have been cut short by the end of a Taylor step
             duration = max(duration, self._duration / stretch)
-        self._duration = min(duration * stretch, float(self._horizon) / _FEWEST_STEPS, 0.4 / max(steepest, 1e-300))
+        longest, steady = float(self._horizon) / _FEWEST_STEPS, 0.4 / max(steepest, 1e-300)
+        shortest = min(self._span, longest) / _MOST_PARTS / 2**self._effort
+        if steady < shortest / 4:
+            raise Stuck(Cause.WIDE)
+        self._duration = min(max(duration * stretch, shortest), longest, steady)
         self._fastest = max(self._fastest, *(abs(pace.rate - pace.bending) for pace in self._paces))
         remaining, bending = float(self._horizon - step.end.time), max(pace.bending for pace in self._paces)
         if steepest > 0 and bending * remaining > _RUNAWAY * 2**self._effort * (1 + self._fastest * remaining / 2):
@@ -152,11 +159,10 @@ class BloatStepper:
             waste = bulge / 3 + (first + last - 2 * middle) / 4 + abs(rate - middle) * abs(rate) * duration / 2
         elif self._network.partition.blocks[home][home].varying:
             waste = abs(rate - self._paces[home].rate) / 2
-        # Neighbours count at their widest throughout.
-        linked = sum(map(float, slopes.links.values()))
-        waste += linked * min((abs(rate) + linked) * duration, 1) / 2
-        forcing = sum((link * step.widest[source] for source, link in slopes.links.items()), step.pushes[home])
-        return _Pace(rate, float(forcing), bending, waste)
+        pull = sum(float(link * step.widest[source]) for source, link in slopes.links.items())
+        linked = pull / max(float(step.widest[home]), 1e-300)
+        waste += linked * min((abs(rate) + linked) * duration, 1) / 2  # neighbours count at their widest throughout
+        return _Pace(rate, pull + float(step.pushes[home]), bending, waste)
 
     def _blame_parameters(self, step: BloatStep) -> None:
         system = self._network.system
