@@ -22,7 +22,7 @@ EXAMPLES = settings(max_examples=settings.default.max_examples // 12)
 
 def attempt(problem, method, bits):
     """On the whole initial set: the outcome, and the steps that were proved."""
-    system, kept = System(problem, relax=True), KeptSteps(everything=True)
+    system, kept = System(problem, relax=True), KeptSteps(since=0)
     initial = InitialSet(system)
     bloater = Bloater(system, initial, None, Settings(), Deadline(None))
     with precision(bits), np.errstate(all="ignore"):

@@ -55,7 +55,7 @@ class System:
         self.parameter_names = [name for name in problem.parameters if var(name) not in self._constants]
         self.input_names = [name for name in problem.inputs if var(name) not in self._constants]
         self.size = len(problem.states)
-        self.horizon = rational(bounds(problem.horizon)[1])
+        self.earliest_horizon, self.horizon = map(rational, bounds(problem.horizon))
         self.horizon_is_exact = problem.horizon.op == "const"
         self.rates = self.with_constants(list(problem.dynamics.values()))
         self.states, self.parameters = list(map(var, problem.states)), list(map(var, self.parameter_names))

@@ -102,7 +102,7 @@ class Trajectory:
     def require_possible(self) -> None:
         """Raises Unproved unless this is one of the problem's solutions, at a time within the horizon."""
         require_admissible(self.system, self.start)
-        if not self.time <= rational(bounds(self.system.problem.horizon)[0]):
+        if not self.time <= self.system.earliest_horizon:
             raise Unproved("the witness's time is past the horizon")
 
     def conclude(self) -> str:

@@ -58,16 +58,15 @@ def short(value: float, bits: int = 4) -> fmpq:
 
 
 class KeptSteps:
-    """The steps, or only the last one. Rows are cut once the cell is proved."""
+    """The steps that end at or after a time. Rows are cut once the cell is proved."""
 
-    def __init__(self, everything: bool):
-        self._everything = everything
+    def __init__(self, since: fmpq):
+        self._since = since
         self.steps: list[Step] = []
 
     def add(self, step: Step) -> None:
-        if not self._everything:
-            self.steps.clear()
-        self.steps.append(step)
+        if step.end.time >= self._since:
+            self.steps.append(step)
 
 
 def no_choice(piece: object) -> int:

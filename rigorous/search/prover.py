@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from flint import fmpq
 
 from intervals.exact import precision
 from rigorous.model.problem import Problem
@@ -60,7 +61,7 @@ class Prover:
         """Raises Stopped at the deadline."""
         bits = self._settings.precision or (53 if job.effort < _HIGH_EFFORT else 128)
         with precision(bits), np.errstate(all="ignore"):
-            kept = KeptSteps(self._settings.keep_tube)
+            kept = KeptSteps(fmpq(0) if self._settings.keep_tube else self.system.earliest_horizon)
             found = (self._by_polynomial if job.method == "auto" else self._bloater.attempt)(job, bits, kept)
             return found if isinstance(found, Setback) else self._proved(*found, kept)
 
@@ -112,4 +113,4 @@ class Prover:
 
             encoded = encode_cell(record)
         tube = self._cutter.rows(kept.steps) if self._settings.keep_tube else []
-        return Proved(proof.conclude(), encoded, tube, () if self._unsafe else self._cutter.final(kept.steps[-1]))
+        return Proved(proof.conclude(), encoded, tube, () if self._unsafe else self._cutter.final(kept.steps))

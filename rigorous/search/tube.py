@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 from flint import fmpq
 
 from intervals.exact import precision, rational
-from rigorous.model.constants import bounds
 from rigorous.model.problem import Problem
 from rigorous.proof.cell_proof import Step
 from rigorous.proof.cover import InitialSet
@@ -68,8 +67,11 @@ class TubeCutter:
             for piece in _slow_pieces(whole, grains, _EXTRA_HALVINGS - depth)
         ]
 
-    def final(self, step: Step) -> list[Side]:
-        """The states at the horizon, given the last step."""
+    def final(self, steps: Sequence[Step]) -> list[Side]:
+        """The states at the horizon. An irrational one may lie in any step that ends past its lower bound."""
+        return hull([self._at_horizon(step) for step in steps if step.end.time >= self._system.earliest_horizon])
+
+    def _at_horizon(self, step: Step) -> list[Side]:
         size, times = self._system.size, (step.end.time, step.end.time)
         if not isinstance(step, FlowStep):
             return list(row(times, step.end.box() if self._system.horizon_is_exact else step.box[:size]).states)
@@ -77,9 +79,8 @@ class TubeCutter:
         if self._system.horizon_is_exact:
             piece = piece.last()
         else:  # close in on the times between which the horizon lies
-            early = rational(bounds(self._system.problem.horizon)[0])
             for _ in range(_DOUBLE_BITS):
-                if sum(piece.times()) <= 2 * early:
+                if sum(piece.times()) <= 2 * self._system.earliest_horizon:
                     piece = piece.halves(0)[1]
         grains = [(high - low) / _GRAIN**2 for low, high in row(times, piece_box(piece)[:size]).states]
         return self._box(piece, grains, _FINAL_TIGHTENINGS)
