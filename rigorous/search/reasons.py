@@ -20,11 +20,12 @@ _ADVICE = {
 
 
 def explain(ending: str, system: System, settings: Settings, last: tuple[Cell, Setback] | None, share: Fraction) -> str:
-    """`ending` is "hopeless", "time", "interrupt", or the sentence that says how a worker was lost."""
+    """`ending` is "hopeless", "time", "overflow", "interrupt", or a sentence that says how a worker was lost."""
     smaller = "a smaller initial set or a shorter horizon"
     opening, advice = {
         "hopeless": ("Splitting the initial set cannot help.", ""),
         "time": (f"The time limit of {settings.time_limit or 0:g} s ran out.", f"Try a longer time limit, {smaller}"),
+        "overflow": ("The search's floats overflowed.", "Rescale the model, so that its numbers stay under 1e300"),
         "interrupt": ("The run was interrupted.", f"Try a longer run, {smaller}"),
     }.get(ending, (ending, "Check that the workers are running and have enough memory, or use one worker"))
     sentences = [opening]

@@ -105,6 +105,8 @@ class Refinement:
             return self._unknown("time")
         except KeyboardInterrupt:
             return self._unknown("interrupt")
+        except OverflowError:
+            return self._unknown("overflow")
         except Lost as lost:
             return self._unknown(str(lost))
 
