@@ -141,7 +141,7 @@ def test_a_wide_denominator_that_cannot_vanish_is_accepted(degree):
     x = space(1, degree, 4, 50).line(fmpq(1), fmpq(7), 1).within(space(1, degree, 4, 50))
     for ours, theirs in ((x.power(fmpq(3)), lambda x: x**3), (x.apply("exp"), mpmath.exp)):
         result = Polynomial.linear([fmpq(1)], [ours], fmpq(1)).power(fmpq(-1))
-        assert 0 < result.range().lo and result.range().hi < 0.51
+        assert result.range().lo > 0 and result.range().hi < 0.51
         for xi in (-1, 0, 1):
             assert holds(at(result, (0, xi)), 1 / (1 + theirs(mpmath.mpf(4 + 3 * xi))))
             assert result.range().lo <= float(1 / (1 + theirs(4 + 3 * xi))) <= result.range().hi

@@ -93,7 +93,7 @@ class RateExcess(Excess):
     """log |F| - B, on the variational system of a problem with `size` states and `columns` free ones."""
 
     def __init__(self, exponent: Exponent, span: Side, size: int, columns: int):
-        edges = [*(time for time in exponent.times if time < span[1]), span[1]]
+        edges = [span[0], *(time for time in exponent.times[1:] if time < span[1]), span[1]]
         super().__init__(range(size, size * (1 + columns)), edges)
         self._exponent, self._size = exponent, size
 

@@ -21,8 +21,6 @@ from rigorous.proof.system import System
 from rigorous.proof.transport import Deviation, Discrepancy, Forcing, Transport
 
 _ZERO, _UNIT_BALL, _ONE, _NONE = arb(0), arb(0, 1), fmpq(1), fmpq(0)
-import os
-_JD = int(os.environ.get('JD', 1))
 _JACOBIAN_BITS = 30
 
 
@@ -122,7 +120,7 @@ class Reference:
         """Splits the Jacobian along p into a polynomial in time, which the frame follows, and a bound on the rest."""
         pipe, half = self._pipe, self.half
         size, jacobian = pipe.system.size, pipe.system.state_jacobian
-        within = space(pipe.coordinates, min(self.guess.degree, _JD), order, _JACOBIAN_BITS)
+        within = space(pipe.coordinates, min(self.guess.degree, 1), order, _JACOBIAN_BITS)
         variables = [variable.within(within) for variable in self._variables]
         fixed, channels = (arb_mat(matrix) for matrix in pipe.fixed_jacobian)
         slopes, pull, push = [fixed], arb_mat(size, size), [_ZERO] * size

@@ -12,7 +12,6 @@ from intervals.zonotope import Zonotope
 from rigorous.proof.failure import Unproved
 from rigorous.proof.frame import Frame
 
-
 # How many segments are kept, and how many products a map of them may cost. The inputs' are fewer, and matter more.
 _ERROR_SEGMENTS, _ERROR_PRODUCTS = 512, 40_000
 _INPUT_SEGMENTS, _INPUT_PRODUCTS = 1024, 2_000_000
@@ -114,6 +113,6 @@ def _supersolution(source: arb_mat, gain: arb_mat) -> arb_mat:
     slack = 1 + epsilon(4).max(fmpq(1, 128))
     wanted = source * slack + column([floor] * source.nrows())
     guess = (identity(gain.nrows()) - gain * slack).solve(wanted, nonstop=True, algorithm="approx").mid()
-    if not all(0 < bound and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
+    if not all(bound > 0 and needed < bound for needed, bound in zip(entries(source + gain * guess), entries(guess))):
         raise Unproved("the discrepancy feeds on itself: no bound on the disturbance holds over the step")
     return column(list(map(finite, entries(guess))))

@@ -6,6 +6,7 @@ The kernel cuts products by the Chebyshev polynomial with those roots, so it fin
 from __future__ import annotations
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -166,7 +167,7 @@ def rounded(sketch: Sketch, tolerances: Floats) -> tuple[list[Curve], Floats, in
     edges = [0, *(end * length for end in basis.ends)]
     curves = []
     for exponent, row in zip(exponents.tolist(), integers.astype(np.int64).tolist()):
-        parts = [{k: c for k, c in zip(keys[a:b], row[a:b]) if c} for a, b in zip(edges, edges[1:])]
+        parts = [{k: c for k, c in zip(keys[a:b], row[a:b]) if c} for a, b in pairwise(edges)]
         while len(parts) > 1 and not parts[-1]:
             parts.pop()
         curves.append(Curve(exponent, parts))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from math import ceil, comb, log, log10
 
@@ -13,14 +12,13 @@ from rigorous.proof.flowpipe import FlowStep, Pipe
 from rigorous.search.collocation import Sketch
 from rigorous.search.jets import Floats
 
-K = lambda name, default: float(os.environ.get(name, default))
-_MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, int(K("FO", 3)), 36
+_MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, 3, 36
 # At effort 0, and the factor for each effort more:
-_ACCURACY = K("ACC", 1e-4), K("ACCE", 0.03)  # the defect over the whole horizon, relative to the set's size
-_PAIRS = K("BUDGET", 300), K("GROW", 4)  # of monomials, in one product
-_EXCESS = K("GAIN", 0.1), K("GE", 0.6)  # the error's growth in one step that shorter steps would avoid
-_STRETCH, _LINEAR_STRETCH = K("STRETCH", 10), 200  # of the frame over half a step; more where one frame serves all
-_PULL, _TT, _ORD = K("PULL", 0.1), K("TT", 0.3), K("ORD", 0)
+_ACCURACY = 1e-4, 0.03  # the defect over the whole horizon, relative to the set's size
+_PAIRS = 500, 3  # of monomials, in one product
+_EXCESS = 0.1, 0.5  # the error's growth in one step that shorter steps would avoid
+_STRETCH, _LINEAR_STRETCH = 10, 200  # of the frame over half a step; more where one frame serves all
+_FEEDBACK = 0.03  # the share of the disturbance that the frame's own errors may add
 THIN = 1e-4  # a set this small, relative to the states, counts as a point
 
 
@@ -83,19 +81,18 @@ class Control:
         self._gauge, self._effort, self._horizon = gauge, effort, float(system.horizon)
         self._has_inputs = bool(system.inputs)
         self._one_frame = all(j >= system.size for _, j in system.state_jacobian.places)
-        self._most_stretch = _LINEAR_STRETCH if self._one_frame else _STRETCH
+        self._most_stretch: float = _LINEAR_STRETCH if self._one_frame else _STRETCH
         if self._has_inputs:  # the bound on their effect is as loose as the frame is bent
             self._most_stretch = 1 + 0.5 ** (effort + 1)
         linear = self._one_frame and not system.parameters
         self._degree_limit = 0 if linear or not pipe.coordinates else degree_limit(pipe.coordinates, effort)
-        self.degree, self.order, self.frame_order = self._degree_limit, int(K("O0", 6)), 4
-        self.duration = self._horizon / K("D0", 64)
+        self.degree, self.order, self.frame_order = self._degree_limit, 7, 4
+        self.duration = self._horizon / 64
         self.crowded = False
         """The error's own growth is what shortens the steps."""
         self.blame = np.zeros(pipe.coordinates)
         self._stretch = 0.0  # the logarithm of the last frame's size
         self._unavoidable = 0.0  # defect per unit of time that the degree or the error's own growth causes anyway
-        self.log = []
 
     def tolerance(self, duration: float) -> float:
         """The defect that is not worth avoiding."""
@@ -121,7 +118,7 @@ class Control:
         pulled = gauge(floats(discrepancy.transport.from_pull + discrepancy.bending))
         truncation = defect - tolerance - 6 * time_error
         self._choose_degree(sketch, ends, tolerance, truncation > tolerance)
-        self._unavoidable = max(_PULL * pulled, _TT * truncation * (0 < self.degree == self._degree_limit)) / duration
+        self._unavoidable = max(0.1 * pulled, 0.3 * truncation * (0 < self.degree == self._degree_limit)) / duration
         from_inputs = 1e-3 * gauge(gauge.widths) * self._has_inputs * duration / self._horizon
         factor = max(self._choose_order(tolerance, time_error, self._growth_allowed(step)), 0.3)
         if self._one_frame and 0.9 < factor < 1.4:  # a new length means a new frame, most of a linear model's cost
@@ -132,7 +129,6 @@ class Control:
             masses = (abs(sketch.top()).sum(axis=1) / gauge.units[:, None]).sum(axis=0)
             shares = masses @ sketch.basis.powers[-len(masses) :]
             self.blame += shares / (shares.sum() + 1e-300) * (defect + pulled) / (gauge(gauge.widths) + 1e-300)
-        self.log.append((float(step.end.time), duration, step.reference.guess.degree, step.reference.guess.order, self.frame_order, gauge.spreads.max(), gauge.widths.max(), tolerance, time_error, defect, pulled, *self._dbg))
 
     def _choose_degree(self, sketch: Sketch, ends: Floats, tolerance: float, truncated: bool) -> None:
         gauge = self._gauge
@@ -151,15 +147,13 @@ class Control:
         self._stretch = stretch = log(max(_radius(frame.flow_size, units), 1 + 1e-9))
         by_gain = (_at(_EXCESS, self._effort) / (gain * (gain + stretch) + 1e-9)) ** 0.4
         self.crowded = by_gain < 1
-        self._dbg = gain, stretch
-        return float(min(by_gain, log(self._most_stretch) / stretch, K("UP", 2)))
+        return float(min(by_gain, log(self._most_stretch) / stretch, 3))
 
     def _choose_frame(self, step: FlowStep, allowed: float, factor: float) -> None:
         """The order at which the frame's own errors stay small, once the step grows by `factor`."""
         transport, order = step.discrepancy.transport, self.frame_order
         feedback = _radius(transport.frame.feedback, self._gauge.units)
-        excess = max(self._gauge(floats(transport.from_frame)) / allowed, feedback / K("FB", 0.03)) * factor**order
-        self._dbg = excess, *self._dbg
+        excess = max(self._gauge(floats(transport.from_frame)) / allowed, feedback / _FEEDBACK) * factor**order
         if excess < 0.02 and not self._one_frame:
             order = max(order - 1, _MIN_FRAME_ORDER)
         while excess > (0.1 if self._one_frame and factor != 1 else 1) and order < _MAX_FRAME_ORDER:
@@ -170,7 +164,7 @@ class Control:
     def _best_order(self, tolerance: float) -> int:
         digits = log10(self._gauge(self._gauge.scales) / tolerance)
         # The bound on the defect magnifies the floats' noise, 2.4 times for each order.
-        return min(_MAX_ORDER, max(4, ceil(min(_ORD + digits, max(7, 2.6 * (16 - digits))))))
+        return min(_MAX_ORDER, max(4, ceil(min(digits, max(7, 2.6 * (16 - digits))))))
 
     def _choose_order(self, tolerance: float, time_error: float, by_frame: float) -> float:
         """Sets the order in time. Returns the factor by which the step may grow."""
@@ -178,6 +172,6 @@ class Control:
         best = self._best_order(tolerance)
         if by_time < by_frame and self.order < best:
             self.order, by_time = self.order + 1, by_time * 1.1
-        elif self.order > 4 and (by_time > K('OD', 2) * by_frame or self.order > best + 1):
+        elif self.order > 4 and (by_time > 2 * by_frame or self.order > best + 1):
             self.order, by_time = self.order - 1, by_time / 1.3
         return float(min(by_frame, by_time))

@@ -12,7 +12,7 @@ from rigorous.proof.transport import Discrepancy
 from rigorous.search.attempt import Cause, Stuck, short
 from rigorous.search.collocation import Collocation, Diverged, rounded
 from rigorous.search.deadline import Deadline
-from rigorous.search.flow_control import K, THIN, Control, Gauge, floats
+from rigorous.search.flow_control import THIN, Control, Gauge, floats
 from rigorous.search.jets import Floats
 
 
@@ -101,8 +101,10 @@ class FlowStepper:
         return not self._system.inputs and self._rivals(self._errors, 0.25 * self._gauge.widest, 10 * THIN)
 
     def effort_helps(self) -> bool:
-        """More effort looks cheaper than a split."""
-        return self._effort < K("TOP", 2) or self._gauge.begins_thin
+        """More effort looks cheaper than a split, which does little among many coordinates, or for a linear model."""
+        coordinates = len(self.blame)
+        enough = 2 + (coordinates > 4) + (coordinates > 8)
+        return self._effort < enough or not self._control.degree or self._gauge.begins_thin
 
     def _require_hope(self, detail: str) -> None:
         """Once the error rivals the set and shortens the steps, it feeds on itself."""

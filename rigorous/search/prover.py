@@ -97,7 +97,9 @@ class Prover:
         blame = [0.0] * len(job.cell.sides)
         for axis, share in zip(self.initial.axes, stepper.blame.tolist()):
             blame[axis] = share
-        return Setback(cause, detail, time, list(map(float, suspect)), blame, stepper.effort_helps() or detail == PAST_TOLERANCE)
+        return Setback(
+            cause, detail, time, list(map(float, suspect)), blame, stepper.effort_helps() or detail == PAST_TOLERANCE
+        )
 
     def _require_tight(self, step: Step, stepper: FlowStepper) -> None:
         if self._settings.tolerance is None:

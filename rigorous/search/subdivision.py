@@ -89,7 +89,9 @@ class Subdivider:
         undecided, joint = _undecided(unsafe.condition, unsafe.depths(piece.ranges()))
         depths = [unsafe.depth_of[inequality.depth] for inequality in undecided]
         tracked = dict(zip(unsafe.tracked, piece.patches))
-        left = {node: now / (whole or 1) for node, now, whole in zip(tracked, _variations(piece), _variations(self._whole))}
+        left = {
+            node: now / (whole or 1) for node, now, whole in zip(tracked, _variations(piece), _variations(self._whole))
+        }
         # A linear function's extreme over a box is found exactly, unless it must be combined with another's.
         exact = not joint and all(tracked.get(depth) for depth in depths)
         weight = 1.0 if not exact else 0.1 if initial.radius else 1e-6
