@@ -47,7 +47,7 @@ class Feature:
 
 
 class _Errors:
-    """How far the features can be from their values on the reference: |gradient . F(s) z|, by the mean value theorem."""
+    """How far the features are from their values on the reference: |gradient . F(s) z|, by the mean value theorem."""
 
     def __init__(self, step: FlowStep, gradients: arb_mat):
         self._discrepancy, self._gradients = step.discrepancy, gradients

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from flint import fmpq
 
@@ -108,7 +109,5 @@ def _range(function: Expr, inputs: dict[Expr, Side]) -> Side:
     (low, high), *others = inputs.values()
     edges = [low + (high - low) * fmpq(k, _INPUT_PIECES) for k in range(_INPUT_PIECES + 1)]
     with precision(64):
-        values = [
-            program.enclose([Interval.between(*side) for side in (edge, *others)])[0] for edge in zip(edges, edges[1:])
-        ]
+        values = [program.enclose([Interval.between(*side) for side in (edge, *others)])[0] for edge in pairwise(edges)]
         return min(lower(value.lo) for value in values), max(upper(value.hi) for value in values)

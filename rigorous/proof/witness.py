@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
@@ -61,7 +62,7 @@ def require_admissible(system: System, start: Start) -> None:
             raise Unproved(f"the witness's parameter {name} is out of range")
     for name, signal in start.inputs.items():
         times = [time for time, _ in signal]
-        if times[:1] != [0] or not all(earlier < later for earlier, later in zip(times, times[1:])):
+        if times[:1] != [0] or not all(earlier < later for earlier, later in pairwise(times)):
             raise Unproved(f"the times of the witness's input {name} do not rise from 0")
         if any(_gap(value, problem.inputs[name]) for _, value in signal):
             raise Unproved(f"the witness's input {name} is out of range")

@@ -162,7 +162,7 @@ class Control:
         self.frame_order = order
 
     def _best_order(self, tolerance: float) -> int:
-        digits = log10(self._gauge(self._gauge.scales) / tolerance)
+        digits = log10(max(1, self._gauge(self._gauge.scales) / tolerance))
         # The bound on the defect magnifies the floats' noise, 2.4 times for each order.
         return min(_MAX_ORDER, max(4, ceil(min(digits, max(7, 2.6 * (16 - digits))))))
 
