@@ -157,6 +157,12 @@ def test_sigmoids_are_expanded_over_wide_ranges(function, reach, centre, bits):
     assert bits < 50 or width(at(result, (0,))) < 1e-5
 
 
+def test_a_function_pays_for_the_orders_in_time_that_its_powers_lose():
+    result = space(0, 0, 3, 50).line(fmpq(-1, 2), fmpq(1, 2), 0).apply("exp")
+    for s in (-1, Fraction(-1, 2), Fraction(1, 2), 1):
+        assert holds(at(result, (s,)), mpmath.exp(real(s) / 2)) and width(at(result, (s,))) < 0.02
+
+
 def test_the_remainder_of_a_slow_taylor_series_counts():
     result = space(0, 0, 60, 100).line(fmpq(1, 4), fmpq(7, 4), 0).power(fmpq(-1))
     assert holds(at(result, (-1,)), 4) and width(at(result, (-1,))) < 4
