@@ -158,9 +158,10 @@ def test_sigmoids_are_expanded_over_wide_ranges(function, reach, centre, bits):
 
 
 def test_a_function_pays_for_the_orders_in_time_that_its_powers_lose():
-    result = space(0, 0, 3, 50).line(fmpq(-1, 2), fmpq(1, 2), 0).apply("exp")
+    result = build(space(2, 0, 3, 50), {(1, 0, 0): 2**20}, Fraction(1, 2**21)).apply("exp")
     for s in (-1, Fraction(-1, 2), Fraction(1, 2), 1):
-        assert holds(at(result, (s,)), mpmath.exp(real(s) / 2)) and width(at(result, (s,))) < 0.02
+        found = at(result, (s, 0, 0))
+        assert holds(found, mpmath.exp(real(s) / 2)) and width(found) < 0.02
 
 
 def test_the_remainder_of_a_slow_taylor_series_counts():
