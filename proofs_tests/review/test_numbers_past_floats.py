@@ -23,3 +23,14 @@ def test_verify_answers_without_a_traceback(name, method):
 
 def test_the_reason_says_to_rescale():
     assert "Rescale" in rigorous.reach(UNSAFE["a state"], workers=1).reason
+
+
+@pytest.mark.parametrize("method", ["auto", "ldf"])
+def test_a_margin_too_large_to_write_out_still_proves_safety(method):
+    problem = Problem({"x": "1"}, {"x": (30, 31)}, 1, "exp(exp(x)) < 0")
+    result = rigorous.verify(problem, method=method, workers=1, time_limit=20)
+    assert result.verdict == "SAFE"
+    assert result.margin > 10**1000
+    assert rigorous.check(result.certificate, problem)
+    assert len(result.tube)
+    assert "SAFE" in str(result)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from intervals.exact import Undefined, lower
 from intervals.interval import Box, Interval
@@ -15,6 +15,8 @@ from rigorous.model.program import Program
 from rigorous.proof.failure import Unproved
 from rigorous.proof.piece import Feature, Piece
 from rigorous.proof.system import System
+
+_WIDEST_MARGIN = arb((1, 4096))  # a wider one may be too long to write out
 
 Depths = dict[Expr, Interval | None]
 """The range of each inequality's depth; None where it may be undefined."""
@@ -103,7 +105,9 @@ def margin(condition: Condition, depths: Depths) -> fmpq | None:
     """A lower bound on how far the depths are from meeting the condition; None unless it is proved false."""
     if isinstance(condition, Inequality):
         depth = depths[condition.depth]
-        return lower(-depth.hi) if depth and (depth.hi <= 0 if condition.strict else depth.hi < 0) else None
+        if depth and (depth.hi <= 0 if condition.strict else depth.hi < 0):
+            return lower(_WIDEST_MARGIN.min(-depth.hi))
+        return None
     proved = [found for part in condition.parts if (found := margin(part, depths)) is not None]
     if condition.kind == "and":
         return max(proved, default=None)
