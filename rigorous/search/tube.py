@@ -73,10 +73,11 @@ class TubeCutter:
 
     def _at_horizon(self, step: Step) -> list[Side]:
         size, times = self._system.size, (step.end.time, step.end.time)
+        only_at_end = step.end.time == self._system.earliest_horizon
         if not isinstance(step, FlowStep):
-            return list(row(times, step.end.box() if self._system.horizon_is_exact else step.box[:size]).states)
+            return list(row(times, step.end.box() if only_at_end else step.box[:size]).states)
         piece = Piece.whole(step, self._features)
-        if self._system.horizon_is_exact:
+        if only_at_end:
             piece = piece.last()
         else:  # close in on the times between which the horizon lies
             for _ in range(_DOUBLE_BITS):
