@@ -1,6 +1,7 @@
 """Ball matrices: entrywise bounds, and proved bounds on eigenvalues and norms."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from flint import arb, arb_mat, fmpq
 
@@ -36,12 +37,24 @@ def radii(matrix: arb_mat) -> arb_mat:
 
 def absolute_row_sums(matrix: arb_mat) -> arb_mat:
     """A column that bounds each row's sum of absolute values, for every member. FLINT does all the work."""
-    swept = matrix * arb_mat(matrix.ncols(), 1, [arb(0, 1)] * matrix.ncols())
-    return column([finite(ball).abs_upper() for ball in swept.entries()])
+    return column([finite(ball).abs_upper() for ball in (matrix * _unit_cube(matrix.ncols())).entries()])
+
+
+@lru_cache(256)
+def _unit_cube(size: int) -> arb_mat:
+    return column([arb(0, 1)] * size)
 
 
 def entries(matrix: arb_mat) -> list[arb]:
     return list(matrix.entries())
+
+
+def horner(terms: Sequence[arb_mat], point: arb) -> arb_mat:
+    """The polynomial with those coefficients, lowest first."""
+    value = terms[-1]
+    for term in reversed(terms[:-1]):
+        value = value * point + term
+    return value
 
 
 def root_up(square: arb) -> arb:

@@ -36,6 +36,17 @@ class Patch(NamedTuple):
         unit = self.unit / (1 << degree)
         return Patch(low, unit, self.radius), Patch(high, unit, self.radius)
 
+    def coarsened(self, loss: arb) -> Patch:
+        """With shorter integers and fewer terms, for about `loss` more in the radius."""
+        terms = len(self.integers)
+        scale = (loss / (abs(self.unit) * max(terms, 1))).mid()
+        if not 256 < scale < 1 << 4096:
+            return self
+        mantissa, exponent = scale.man_exp()
+        divisor = 1 << int(exponent + mantissa.bit_length() - 1)
+        integers, unit = self.integers // self.integers.context().constant(divisor), self.unit * divisor
+        return Patch(integers, unit, self.radius + terms * abs(unit))  # each coefficient moves by less than a new unit
+
     def at_centre(self) -> Interval:
         value = self.integers[(0,) * self.integers.context().nvars()] * self.unit
         return Interval.around(arb(value)).widened(self.radius)

@@ -10,8 +10,6 @@ from flint import arb_mat
 from intervals.ellipsoid import Ellipsoid
 from intervals.matrix import absolute_row_sums, column
 
-_BLOCK = 32  # segments that are kept in one matrix
-
 
 class Zonotope:
     """Stands for the points sum(c_j g_j) + a point of `rest`, where |c_j| <= 1 and g_j is a row of one of `blocks`.
@@ -31,7 +29,8 @@ class Zonotope:
     def plus(self, segments: arb_mat, most: int = 512) -> Zonotope:
         """Adds a segment for each row, and keeps at most `most`."""
         size, blocks, rest = self._size, list(self._blocks), self._rest
-        if blocks and blocks[-1].nrows() + segments.nrows() <= _BLOCK:
+        # Merging as a binary counter does keeps the blocks few, and copies each segment only a few times.
+        while blocks and blocks[-1].nrows() <= min(segments.nrows(), most // 8):
             last = blocks.pop()
             segments = arb_mat(last.nrows() + segments.nrows(), size, last.entries() + segments.entries())
         blocks.append(segments)

@@ -78,6 +78,16 @@ def test_high_orders_in_time_are_economised_not_dropped():
         assert holds(found, point**8) and width(found) <= Fraction(2001, 1000) / 2**7
 
 
+@given(tables, units, points, st.sampled_from([0, Fraction(1, 10**6), Fraction(1, 100), 50]))
+@examples(40)
+def test_a_coarsened_patch_holds_the_same_function_at_the_stated_loss(table, unit, inner, loss):
+    table = {powers: c * 3**20 for powers, c in table.items()}
+    patch = Patch.of(build(ROOMY, table, unit / 3**20)).coarsened(arb(q(loss)))
+    for point in (inner, *CORNERS):
+        assert holds(at(patch, point), value(table, unit / 3**20, point)) and width(at(patch, point)) <= 2.001 * loss
+    assert loss < 50 or patch.integers.is_zero()
+
+
 def test_dropped_bits_are_paid_for():
     table = dict.fromkeys(MONOMIALS, 2**40 - 1)
     for bits in range(2, 40, 3):

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from intervals.exact import precision, rational
+from intervals.matrix import horner
 from intervals.zonotope import Zonotope
 from rigorous import Problem
 from rigorous.proof.cover import InitialSet
@@ -55,7 +56,9 @@ def assert_holds(step, coordinates, solution):
         assert all(float(side.lo) - SLACK <= value <= float(side.hi) + SLACK for side, value in zip(step.box, x))
         observables = [step.observable(k) for k in range(size)]
         error = x - [evaluate(observable, (s, *coordinates)) for observable in observables]
-        extent = tops(discrepancy.extent(exact_directions * discrepancy.transport.frame.at(arb(s)), rational(s)))
+        extent = tops(
+            discrepancy.extent(exact_directions * horner(discrepancy.transport.frame.flow, arb(s)), rational(s))
+        )
         assert (abs(directions @ error) <= extent + abs(directions) @ tops(o.radius for o in observables) + SLACK).all()
     end = step.end.deviation
     linear = np.array([[float(entry) for entry in row] for row in end.linear.tolist()]).reshape(size, -1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import arb, arb_mat, fmpq
+from flint import arb_mat, fmpq
 
 from intervals.matrix import absolute, inverse
 from rigorous.proof.integrator import linear_flow
@@ -50,12 +50,6 @@ class Frame:
         self.across = last * self.entry
         """F(1) F(-1)^-1: the step's linear map."""
         self.entry_size, self.exit_size, self.across_size = map(absolute, (self.entry, last, self.across))
-
-    def at(self, s: arb) -> arb_mat:
-        value = self.flow[-1]
-        for term in reversed(self.flow[:-1]):
-            value = value * s + term
-        return value
 
 
 def _ends(terms: Sequence[arb_mat]) -> tuple[arb_mat, arb_mat]:

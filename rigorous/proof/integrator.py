@@ -10,7 +10,7 @@ from flint import arb, arb_mat, arb_poly, fmpq
 from intervals.ellipsoid import Ellipsoid
 from intervals.exact import epsilon, finite
 from intervals.interval import Box, Interval
-from intervals.matrix import column, identity, length
+from intervals.matrix import column, horner, identity, length
 from intervals.series import Series, Tape
 from rigorous.proof.failure import Unproved
 from rigorous.proof.system import System
@@ -57,11 +57,7 @@ class Expansion:
         for (i, j), terms in known + [(place, entry.terms) for place, entry in zip(jacobian.places, entries)]:
             for slope, term in zip(slopes, terms if j < size else ()):
                 slope[i, j] = term
-        flow = linear_flow(slopes, order)
-        total = flow.pop()
-        while flow:
-            total = total * duration + flow.pop()
-        return total
+        return horner(linear_flow(slopes, order), arb(duration))
 
 
 def linear_flow(slopes: Sequence[arb_mat], order: int) -> list[arb_mat]:

@@ -9,6 +9,7 @@ from flint import arb, arb_mat, fmpq
 
 from intervals.exact import Undefined
 from intervals.interval import Interval
+from intervals.matrix import horner
 from intervals.patch import Patch
 from intervals.polynomial import space
 from rigorous.model.derivative import gradients
@@ -50,13 +51,17 @@ class _Errors:
     """How far the features are from their values on the reference: |gradient . F(s) z|, by the mean value theorem."""
 
     def __init__(self, step: FlowStep, gradients: arb_mat):
-        self._discrepancy, self._gradients = step.discrepancy, gradients
+        self._discrepancy = step.discrepancy
+        self._terms = [gradients * term for term in step.discrepancy.transport.frame.flow]
+        self._curvature = [term * (k * (k - 1)) for k, term in enumerate(self._terms)][2:] or [gradients * 0]
         self._known: dict[Side, list[arb]] = {}
 
     def during(self, span: Side) -> list[arb]:
+        """A direction strays from its chord by at most (b - a)^2 / 8 of its curvature, and extents are convex."""
         if span not in self._known:
-            directions = self._gradients * self._discrepancy.transport.frame.at(Interval.between(*span).ball())
-            self._known[span] = self._discrepancy.extent(directions, span[1])
+            bend = horner(self._curvature, Interval.between(*span).ball()) * (arb(0, 1) * (span[1] - span[0]) ** 2 / 8)
+            ends = [self._discrepancy.extent(horner(self._terms, arb(s)) + bend, span[1]) for s in dict.fromkeys(span)]
+            self._known[span] = list(map(arb.max, ends[0], ends[-1]))
         return self._known[span]
 
 
@@ -86,7 +91,11 @@ class Piece:
         first, last = self.span
         spans = [(first, (first + last) / 2), ((first + last) / 2, last)] if axis == 0 else [self.span] * 2
         cells = self.cell.halves(initial.axes[axis - 1]) if axis else (self.cell, self.cell)
-        patches = zip(*(patch.halves(axis) if patch else (None, None) for patch in self.patches))
+        wholes = self.patches
+        if len(self.path) % 4 == 3:  # halving lengthens the integers, with digits that the errors make worthless
+            errors = self.errors.during((fmpq(1), fmpq(1)))
+            wholes = [patch and patch.coarsened(error / 512) for patch, error in zip(wholes, errors)]
+        patches = zip(*(patch.halves(axis) if patch else (None, None) for patch in wholes))
         return [
             Piece(self.step, span, cell, half, self.errors, self.path + digit)
             for span, cell, half, digit in zip(spans, cells, patches, "01")

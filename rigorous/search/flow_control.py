@@ -51,7 +51,7 @@ class Gauge:
 
     def __init__(self, start: Floats):
         self._first = self.spreads = abs(start[:, 1:]).sum(axis=1)
-        self._scales = abs(start).sum(axis=1)
+        self._sizes, self._scales = abs(start).sum(axis=1), abs(start).sum(axis=1)
         self._scales[self._scales == 0] = 0.01 * min(self._scales[self._scales > 0], default=1e-4)
         self.widths, self.widest = np.zeros(len(start)), self.spreads
         self.begins_thin = bool((self._first < THIN * self._scales).all())
@@ -66,7 +66,10 @@ class Gauge:
         """After a step."""
         self.spreads, self.widths = abs(ends[:, 1:]).sum(axis=1), widths
         self.widest = np.maximum(self.widest, self.spreads)
-        self._scales = np.maximum(np.maximum(abs(ends).sum(axis=1), 0.8 * self.scales), 1e-280)
+        before, self._sizes = self._sizes, abs(ends).sum(axis=1)
+        # A scale follows a state that decays, but slowly, since the state may only be passing through zero.
+        decay = np.where(self._sizes < before, 0.8, 1)
+        self._scales = np.maximum(np.maximum(self._sizes, decay * self.scales), 1e-280)
 
     def __call__(self, errors: Floats) -> float:
         """The largest, for `errors[state, ...]` summed by state."""
@@ -101,8 +104,10 @@ class Control:
 
     def time_error(self, sketch: Sketch) -> float:
         """Extrapolates the decay of the slope's Chebyshev coefficients to the first one left out."""
-        *_, a, b, c, d = (abs(sketch.slopes).sum(axis=2) / self._gauge.units[:, None]).max(axis=0).tolist()
+        *first, a, b, c, d = (abs(sketch.slopes).sum(axis=2) / self._gauge.units[:, None]).max(axis=0).tolist()
         decay = min(1.0, ((c + d) / (a + b + 1e-300)) ** 0.5)
+        if decay > 0.3 and c + d < 1e-8 * sum(first):  # the floats' noise, which no shorter step would reduce
+            return 0
         return float(max(d * decay, c * decay * decay))
 
     def retreat(self, duration: float, excess: float) -> None:

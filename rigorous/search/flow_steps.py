@@ -59,7 +59,10 @@ class FlowStepper:
                 rate = defect / (length or 1)
                 # A defect that the floats did not foresee may be a feature between the nodes. See if it shrinks.
                 unforeseen = defect > 30 * tolerance + gauge(sketch.top()) and rate > 8 * self._defect_rate
-                if unforeseen and length and not (too_rough and rate > too_rough / 2):
+                lasting = too_rough and rate > too_rough / 2
+                if gauge.begins_thin and defect > THIN * gauge(gauge.scales):  # no width of the set can explain it
+                    lasting = False
+                if unforeseen and length and not lasting:
                     too_rough, control.duration = rate, length / 2
                     continue
                 taken, step = self._enclose(state, reference)

@@ -75,7 +75,7 @@ class Prover:
             while not proof.finished:
                 guess, step = stepper.advance(state)
                 if self._unsafe:
-                    chooser = Subdivider(self._unsafe, 400 * (job.effort + 1), self._deadline)
+                    chooser = Subdivider(self._unsafe, 600 << min(job.effort, 3), self._deadline)
                     proof.accept(step, chooser)
                 else:
                     self._require_tight(step, stepper)

@@ -17,6 +17,7 @@ Tolerance = float | Fraction | fmpq
 
 _MAX_ORDER = 400
 _MAX_ATTEMPTS = 60
+_SMALLEST_SCALE = -400  # the far tail of a pulse is not worth following digit by digit
 _SPARE_BITS = 10  # a remainder over a whole step is larger than the next coefficient at its start
 _GROWTH_BITS = 8  # by how much the remainder may grow from one step to the next
 
@@ -88,9 +89,9 @@ def _bits(tolerance: Tolerance) -> float:
 
 
 def _scales(sizes: Sequence[float]) -> list[float]:
-    """A state near zero is measured against 1, or against the largest state if that is smaller."""
-    floor = min(max(sizes), 0)
-    return [max(size, floor if floor > -math.inf else 0) for size in sizes]
+    """A state near zero is measured against 1, or against the largest state if that is smaller, within reason."""
+    floor = min(max(*sizes, _SMALLEST_SCALE), 0) if max(sizes) > -math.inf else 0
+    return [max(size, floor) for size in sizes]
 
 
 def _relative_remainder(segment: Segment) -> float:
