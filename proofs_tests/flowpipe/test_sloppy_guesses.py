@@ -16,6 +16,7 @@ from rigorous import Problem
 from rigorous.proof.cover import InitialSet
 from rigorous.proof.failure import FAILURES, Escaped
 from rigorous.proof.flowpipe import Curve, FlowGuess, Pipe, ReferenceGuess
+from rigorous.proof.piece import Feature, Piece
 from rigorous.proof.system import System
 
 SLACK = 1e-9  # SciPy's own error
@@ -184,6 +185,9 @@ def test_a_set_that_turns_is_held_where_it_is_widest():
     """The segment along y turns by two radians. It is widest in x inside the step."""
     step = tightest(start({"x": "y", "y": "-x"}, {"x": 0, "y": (-1, 1)}), [{(0, 0): 0}] * 2, 2.0, frame_order=12)
     assert step.box[0].hi >= 1
+    system = step.start.pipe.system
+    piece = Piece.whole(step, [Feature(system, system.states[0])], plain=True).halves(0)[1]
+    assert 1 <= piece.ranges()[0].hi < 1.3
 
 
 def test_an_input_is_held_while_the_frame_turns():

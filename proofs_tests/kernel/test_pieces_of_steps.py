@@ -96,6 +96,16 @@ def test_a_piece_holds_its_solutions(name, shifted, depth, number, halvings):
     assert width(found) < (4 if shifted else 0.2)
 
 
+@pytest.mark.parametrize("depth", ["x", "x*y + x^2"])
+def test_plain_pieces_hold_the_whole_cell(depth):
+    unsafe = unsafe_set("turn", f"{depth} > 0")
+    for step in steps_of("turn", False):
+        for piece in Piece.whole(step, unsafe.features, plain=True).halves(0):
+            (found,) = unsafe.depths(piece.ranges()).values()
+            assert all(holds(found, DEPTHS[depth](*point)) for point in solutions("turn", piece))
+            assert width(found) < (0.65 if depth == "x" else 2)
+
+
 def accept_all(name, unsafe):
     """The margin, with pieces halved along each axis in turn."""
 

@@ -188,13 +188,16 @@ class FlowStep:
         self.box: Box = [side.widened(width) for side, width in zip(reference.ranges, discrepancy.widths)]
         self.box += reference.ranges[len(ends) :]
 
-    def observable(self, index: int) -> Polynomial:
-        """A state, parameter or the time. A state differs from it by F(s) z, with z within `discrepancy.extent`."""
+    def observable(self, index: int, plain: bool = False) -> Polynomial:
+        """A state, parameter or the time. A state differs from it by F(s) z, with z within `discrepancy.extent`.
+
+        With `plain`, it differs by z's linear part too.
+        """
         reference, linear = self.reference, self.discrepancy.transport.linear
         if index >= len(reference.curves):
             return reference.given[index - len(reference.curves)]
         curve = reference.curves[index]
-        if not linear.ncols():
+        if plain or not linear.ncols():
             return curve
         selector = arb_mat(1, linear.nrows())
         selector[0, index] = 1

@@ -32,13 +32,15 @@ class Feature:
         self._value = Program([function], variables)
         self._value_and_gradient = Program([function, *gradient.values()], variables)
 
-    def along(self, step: FlowStep) -> tuple[Patch, list[arb]] | None:
+    def along(self, step: FlowStep, plain: bool) -> tuple[Patch, list[arb]] | None:
         """Its value on the reference and its gradient on the step's box, or None if it may not be smooth there."""
         base = step.reference.space
         finer = space(base.coordinates, base.degree + 2, 2 * base.order + 1, base.bits)
         try:
             _, *slopes = self._value_and_gradient.enclose([step.box[index] for index in self._reads])
-            (value,) = self._value.run([step.observable(index).within(finer) for index in self._reads], finer.constant)
+            (value,) = self._value.run(
+                [step.observable(index, plain).within(finer) for index in self._reads], finer.constant
+            )
         except Undefined:
             return None
         gradient = [arb(0)] * self._size
@@ -50,8 +52,8 @@ class Feature:
 class _Errors:
     """How far the features are from their values on the reference: |gradient . F(s) z|, by the mean value theorem."""
 
-    def __init__(self, step: FlowStep, gradients: arb_mat):
-        self._discrepancy = step.discrepancy
+    def __init__(self, step: FlowStep, gradients: arb_mat, plain: bool):
+        self._discrepancy, self._pipe, self._plain = step.discrepancy, step.start.pipe, plain
         self._terms = [gradients * term for term in step.discrepancy.transport.frame.flow]
         self._curvature = [term * (k * (k - 1)) for k, term in enumerate(self._terms)][2:] or [gradients * 0]
         self._known: dict[Side, list[arb]] = {}
@@ -60,9 +62,16 @@ class _Errors:
         """A direction strays from its chord by at most (b - a)^2 / 8 of its curvature, and extents are convex."""
         if span not in self._known:
             bend = horner(self._curvature, Interval.between(*span).ball()) * (arb(0, 1) * (span[1] - span[0]) ** 2 / 8)
-            ends = [self._discrepancy.extent(horner(self._terms, arb(s)) + bend, span[1]) for s in dict.fromkeys(span)]
+            ends = [self._extent(horner(self._terms, arb(s)) + bend, span[1]) for s in dict.fromkeys(span)]
             self._known[span] = list(map(arb.max, ends[0], ends[-1]))
         return self._known[span]
+
+    def _extent(self, directions: arb_mat, s: fmpq) -> list[arb]:
+        extents, pipe = self._discrepancy.extent(directions, s), self._pipe
+        if not self._plain:
+            return extents
+        slopes = (directions * self._discrepancy.transport.linear).tolist()
+        return [extent + arb.max(*pipe.initial.span(pipe.cell, row)) for extent, row in zip(extents, slopes)]
 
 
 class Piece:
@@ -77,10 +86,11 @@ class Piece:
         self.step, self.span, self.cell, self.patches, self.errors, self.path = step, span, cell, patches, errors, path
 
     @staticmethod
-    def whole(step: FlowStep, features: Sequence[Feature]) -> Piece:
-        found = [feature.along(step) for feature in features]
+    def whole(step: FlowStep, features: Sequence[Feature], plain: bool = False) -> Piece:
+        """With `plain`, the deviation's linear part counts as error: quicker, but no halving of the cell shrinks it."""
+        found = [feature.along(step, plain) for feature in features]
         zeros = [arb(0)] * step.start.pipe.system.size
-        errors = _Errors(step, arb_mat([entry[1] if entry else zeros for entry in found]))
+        errors = _Errors(step, arb_mat([entry[1] if entry else zeros for entry in found]), plain)
         return Piece(
             step, (fmpq(-1), fmpq(1)), step.start.cell, [entry[0] if entry else None for entry in found], errors
         )

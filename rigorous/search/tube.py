@@ -28,6 +28,7 @@ _GRAIN = 100  # a row aims to move, and to be loose, by no more than one part in
 _EXTRA_HALVINGS = 3  # of a row's time, for that
 _TIGHTENINGS = 4  # of a row's box, for that
 _FINAL_TIGHTENINGS = 48
+_MOST_LINEAR_TERMS = 36  # past this, a linear model's rows are cut with matrices, not with polynomials
 _DOUBLE_BITS = 53
 
 
@@ -59,8 +60,9 @@ class TubeCutter:
             return coarse
         grains = [(high - low) / _GRAIN for low, high in hull([found.states for found in coarse])]
         depth = len(steps[0].start.cell.path)
+        tightenings = _TIGHTENINGS >> (depth + steps[0].start.pipe.coordinates // 3)
         return [
-            Row(piece.times(), self._box(piece, grains, _TIGHTENINGS >> depth))
+            Row(piece.times(), self._box(piece, grains, tightenings))
             for step in steps
             if isinstance(step, FlowStep)
             for whole in self._slices(step)
@@ -87,7 +89,9 @@ class TubeCutter:
         return self._box(piece, grains, _FINAL_TIGHTENINGS)
 
     def _slices(self, step: FlowStep) -> list[Piece]:
-        pieces = [Piece.whole(step, self._features)]
+        linear = step.discrepancy.transport.linear
+        plain = self._tolerance is None and linear.nrows() * linear.ncols() > _MOST_LINEAR_TERMS
+        pieces = [Piece.whole(step, self._features, plain)]
         while 2 * step.reference.half * _ROWS_PER_HORIZON > self._system.horizon * len(pieces):
             pieces = [half for piece in pieces for half in piece.halves(0)]
         return pieces
