@@ -4,7 +4,14 @@ from benchmarks.bench import Bench, model_path
 from benchmarks.report import ANSWER_COLUMNS, Table, Target, answer_cells, every
 
 # All six are safe.
-MODELS = ("cvdp20_mu2", "cvdp23", "paper_coupled_van_der_pol", "paper_lorenz", "production_destruction", "robertson")
+MODELS = (
+    "coupled_van_der_pol_mu_2",
+    "coupled_van_der_pol_uncertain",
+    "paper_coupled_van_der_pol",
+    "paper_lorenz",
+    "production_destruction",
+    "robertson",
+)
 SECONDS = 300
 PROVED = 4
 

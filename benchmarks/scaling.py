@@ -17,7 +17,7 @@ CELL_GROWTH = 10
 MEMORY_GROWTH = 1.1
 
 CELLS_MODEL = "paper_robot_arm"
-MANY_CELLS = ("--method", "ldf-ct", "--set", "radius=0.1")
+MANY_CELLS = ("--method", "ldf-ct", "--set", "radius=0.18")
 FEW_CELLS = ("--method", "ldf-ct", "--set", "radius=0.001")
 
 

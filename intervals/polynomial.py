@@ -5,7 +5,7 @@ Coefficients are integers times one rational unit, so that FLINT multiplies whol
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, reduce
 
 from flint import arb, arb_mat, arb_poly, fmpq, fmpz, fmpz_mat, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
@@ -14,16 +14,11 @@ from intervals.exact import Undefined, finite, midpoint
 from intervals.interval import Interval
 from intervals.matrix import absolute_row_sums
 from intervals.powers import natural_power
-from intervals.series import Tape
+from intervals.taylor import taylor_polynomial
 
 _ZERO, _UNIT_BALL, _NEGLIGIBLE = arb(0), arb(0, 1), arb((1, -1200))
 _ONE, _NONE = fmpq(1), fmpq(0)
-_MAX_FUNCTION_ORDER, _NEWTON_STEPS = 40, 8
-# Bounds on the k-th Taylor coefficient at any real point, from the poles. Series over a wide ball are far looser.
-_COEFFICIENT_BOUNDS: dict[str, Callable[[int], arb]] = {
-    "atan": lambda k: arb(fmpq(1, k)),
-    "tanh": lambda k: (2 / arb.pi()) ** (k - 1),
-}
+_NEWTON_STEPS = 8
 
 Terms = Mapping[tuple[int, ...], int]
 """Integer coefficients by exponents, that of s first."""
@@ -264,7 +259,9 @@ class Polynomial:
         argument = self._argument = self._argument or _Argument(self)
         span = self.range().hull(Interval.around(argument.centre))
         try:
-            taylor, error = _taylor_polynomial(function, argument.centre, span, self.size(1) + self.radius, space)
+            taylor, error = taylor_polynomial(
+                function, argument.centre, span, self.size(1) + self.radius, space.degree, space.bits
+            )
         except Undefined:
             return flat
         if not error < flat.radius:
@@ -311,31 +308,3 @@ class _Argument:
             whole = scaled.mid().floor().mid().fmpz()
             total, lost = total + part * whole, lost + abs(scaled - whole) * mass
         return Polynomial(space, [total], fmpq(2) ** exponent, error + lost / scale)._shortened()
-
-
-def _taylor_polynomial(
-    function: str | fmpq, centre: arb, span: Interval, spread: arb, space: Space
-) -> tuple[arb_poly, arb]:
-    """The Taylor polynomial of a function or power at `centre`, and Lagrange's bound on its error over `span`."""
-    tape = Tape()
-
-    def coefficients(point: arb) -> list[arb]:
-        line = tape.line(point, arb(1))
-        return (line.apply(function) if isinstance(function, str) else line.power(function)).terms
-
-    at_centre, known = coefficients(centre), _COEFFICIENT_BOUNDS.get(str(function))
-    anywhere = known or coefficients(span.ball()).__getitem__
-    reach = Interval(span.lo - centre, span.hi - centre).magnitude()
-    tape.grow_to(space.degree + 2)
-    # There is no use in more accuracy than the truncation in the coordinates leaves.
-    cut = sum((abs(at_centre[k]) * spread**k for k in (space.degree + 1, space.degree + 2)), _ZERO)
-    enough = cut / 8 + (abs(at_centre[0]) + abs(at_centre[1]) * reach) / 2 ** max(space.bits - 6, 0)
-    best, least = 0, arb.pos_inf()
-    for order in range(1, _MAX_FUNCTION_ORDER + 1):
-        tape.grow_to(order)
-        error = finite(anywhere(order) * reach**order).abs_upper()
-        if error < least:
-            best, least = order, error
-        if least <= enough or order > best + 4:
-            break
-    return arb_poly(at_centre[:best]), least

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from math import ceil, comb, log, log10
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb_mat
 
 from rigorous.proof.flowpipe import FlowStep, Pipe
 from rigorous.search.collocation import Sketch
+from rigorous.search.gauge import Gauge, floats
 from rigorous.search.jets import Floats
 
 _MAX_DEGREE, _MAX_ORDER, _MIN_FRAME_ORDER, _MAX_FRAME_ORDER = 10, 14, 3, 36
@@ -19,14 +19,9 @@ _PAIRS = 500, 3  # of monomials, in one product
 _EXCESS = 0.1, 0.5  # the error's growth in one step that shorter steps would avoid
 _STRETCH, _LINEAR_STRETCH = 10, 200  # of the frame over half a step; more where one frame serves all
 _FEEDBACK = 0.03  # the share of the disturbance that the frame's own errors may add
-THIN = 1e-4  # a set this small, relative to the states, counts as a point
 
 
-def floats(balls: Iterable[arb] | arb_mat) -> Floats:
-    return np.array(list(map(float, balls.entries() if isinstance(balls, arb_mat) else balls)))
-
-
-def degree_limit(coordinates: int, effort: int) -> int:
+def _degree_limit(coordinates: int, effort: int) -> int:
     degree = 1
     while degree < _MAX_DEGREE and comb(2 * coordinates + degree + 1, degree + 1) <= _at(_PAIRS, effort):
         degree += 1
@@ -46,36 +41,6 @@ def _radius(matrix: arb_mat, start: Floats) -> float:
     return float(scale * (((square @ early) / start).sum() / ((early / start).sum() + 1e-300)) ** 0.5)
 
 
-class Gauge:
-    """Measures a step's errors in a unit for each state: the set's size, or less for a state on a smaller scale."""
-
-    def __init__(self, start: Floats):
-        self._first = self.spreads = abs(start[:, 1:]).sum(axis=1)
-        self._sizes, self._scales = abs(start).sum(axis=1), abs(start).sum(axis=1)
-        self._scales[self._scales == 0] = 0.01 * min(self._scales[self._scales > 0], default=1e-4)
-        self.widths, self.widest = np.zeros(len(start)), self.spreads
-        self.begins_thin = bool((self._first < THIN * self._scales).all())
-
-    def read(self, sketch: Sketch) -> None:
-        """Takes the units from a step that is being tried."""
-        self.scales = np.maximum(self._scales, abs(sketch.curves[:, 0, 0]))
-        sizes = np.maximum(np.maximum(self.spreads, 0.1 * self._first), np.maximum(THIN * self.scales, self.widths))
-        self.units = np.minimum(sizes.max(), 3 * (sizes / self.scales).max() * self.scales)
-
-    def follow(self, ends: Floats, widths: Floats) -> None:
-        """After a step."""
-        self.spreads, self.widths = abs(ends[:, 1:]).sum(axis=1), widths
-        self.widest = np.maximum(self.widest, self.spreads)
-        before, self._sizes = self._sizes, abs(ends).sum(axis=1)
-        # A scale follows a state that decays, but slowly, since the state may only be passing through zero.
-        decay = np.where(self._sizes < before, 0.8, 1)
-        self._scales = np.maximum(np.maximum(self._sizes, decay * self.scales), 1e-280)
-
-    def __call__(self, errors: Floats) -> float:
-        """The largest, for `errors[state, ...]` summed by state."""
-        return float((abs(errors).reshape(len(errors), -1).sum(axis=1) / self.units).max())
-
-
 class Control:
     """Errors are in the gauge's units, and defects in the step's own time, which runs from -1 to 1."""
 
@@ -88,7 +53,7 @@ class Control:
         if self._has_inputs:  # the bound on their effect is as loose as the frame is bent
             self._most_stretch = 1 + 0.5 ** (effort + 1)
         linear = self._one_frame and not system.parameters
-        self._degree_limit = 0 if linear or not pipe.coordinates else degree_limit(pipe.coordinates, effort)
+        self._degree_limit = 0 if linear or not pipe.coordinates else _degree_limit(pipe.coordinates, effort)
         self.degree, self.order, self.frame_order = self._degree_limit, 7, 4
         self.duration = self._horizon / 64
         self.crowded = False

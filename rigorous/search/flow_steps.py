@@ -12,7 +12,8 @@ from rigorous.proof.transport import Discrepancy
 from rigorous.search.attempt import Cause, Stuck, short
 from rigorous.search.collocation import Collocation, Diverged, rounded
 from rigorous.search.deadline import Deadline
-from rigorous.search.flow_control import THIN, Control, Gauge, floats
+from rigorous.search.flow_control import Control
+from rigorous.search.gauge import THIN, Gauge, floats
 from rigorous.search.jets import Floats
 
 
