@@ -12,13 +12,10 @@ HELP_SECONDS = 0.25
 HORIZON_GROWTH = 12
 RING_GROWTH = 15
 WORKER_GAIN = 1.6
-# Memory counts as flat if CELL_GROWTH times the cells, or more, cost at most MEMORY_GROWTH times as much.
-CELL_GROWTH = 10
-MEMORY_GROWTH = 1.1
+MEMORY_GROWTH = 1.1  # at most, for memory to count as flat
 
 CELLS_MODEL = "paper_robot_arm"
-MANY_CELLS = ("--method", "ldf-ct", "--set", "radius=0.18")
-FEW_CELLS = ("--method", "ldf-ct", "--set", "radius=0.001")
+RADII = ("0.001", "0.18", "0.24")  # for one cell, many and more
 
 
 def run(bench: Bench) -> list[Target]:
@@ -60,21 +57,26 @@ def _ring(bench: Bench) -> list[Target]:
 def _cells(bench: Bench) -> list[Target]:
     model = model_path(CELLS_MODEL)
     jobs = {
-        "few cells, one worker": bench.verify_command(model, *FEW_CELLS),
-        "many cells, one worker": bench.verify_command(model, *MANY_CELLS),
-        "many cells, two workers": bench.verify_command(model, *MANY_CELLS, workers=2),
+        f"radius {radius}, {label}": bench.verify_command(
+            model, "--method", "ldf-ct", "--set", f"radius={radius}", workers=workers
+        )
+        for radius, workers, label in [*((radius, 1, "one worker") for radius in RADII), (RADII[1], 2, "two workers")]
     }
-    note = f"{CELLS_MODEL}, with `{' '.join(FEW_CELLS)}` for few cells and `{' '.join(MANY_CELLS)}` for many."
-    few, many, shared = _compare(bench, "Cells and workers", note, jobs)
+    note = f"{CELLS_MODEL}, with `--method ldf-ct`. A job of one cell never searches for a counterexample."
+    one, many, more, shared = _compare(bench, "Cells and workers", note, jobs)
     workers = f"Two workers are at least {WORKER_GAIN} times as fast as one"
-    memory = f"{CELL_GROWTH} times the cells, or more, take at most {MEMORY_GROWTH} times the memory"
-    enough_cells = (many.cells or 0) >= CELL_GROWTH * (few.cells or 1)
     return [
         _ratio_target(workers, many, shared, _seconds, lambda ratio: ratio >= WORKER_GAIN),
-        _ratio_target(memory, many, few, _megabytes, lambda ratio: ratio <= MEMORY_GROWTH)
-        if enough_cells
-        else Target(memory, f"too few cells to tell: {show(many.cells)} against {show(few.cells)}", False),
+        _flat_memory("From one cell", one, many, cell_growth=10),
+        _flat_memory("From many cells", many, more, cell_growth=3),
     ]
+
+
+def _flat_memory(start: str, small: Answer, large: Answer, cell_growth: int) -> Target:
+    goal = f"{start}, {cell_growth} times as many or more take at most {MEMORY_GROWTH} times the memory"
+    if (large.cells or 0) < cell_growth * (small.cells or 1):
+        return Target(goal, f"too few cells to tell: {show(large.cells)} against {show(small.cells)}", False)
+    return _ratio_target(goal, large, small, _megabytes, lambda ratio: ratio <= MEMORY_GROWTH)
 
 
 def _compare(bench: Bench, title: str, note: str, jobs: dict[str, Command]) -> list[Answer]:

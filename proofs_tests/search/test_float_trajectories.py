@@ -27,6 +27,15 @@ def test_a_run_that_blows_up_does_not_hold_back_the_others():
     assert runs.nodes[-1, 0, [0, 2]] == pytest.approx([1 / 2, -1 / 3], abs=1e-9)
 
 
+def test_one_run_is_kept_without_its_batch():
+    runs = flow_of({"x": "x^2"}).run(without_inputs([[0.25, 1]]), 2, Accuracy(1e-10))
+    run = runs.only(0)
+    assert not np.shares_memory(run.nodes, runs.nodes)
+    assert len(run.times) == run.steps[0] + 1 < len(runs.times)
+    assert (np.diff(run.times[:, 0]) > 0).all()
+    assert run.nodes[:, 0] == pytest.approx(1 / (4 - run.times), abs=1e-9)
+
+
 def test_each_run_follows_its_own_switches():
     batch = Batch(np.zeros((1, 2)), np.array([0, 0.3, 0.7]), np.array([[[1, 2]], [[-1, 2]], [[-1, 0]]], float))
     runs = flow_of({"x": "u"}, inputs={"u": (-2, 2)}).run(batch, 1, Accuracy())

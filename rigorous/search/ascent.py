@@ -26,16 +26,16 @@ class Summit(NamedTuple):
 
 
 class Ranking(NamedTuple):
-    """Choices, deepest first, and the run of the first."""
+    """Choices, deepest first, with the run of the first and the place of its peak."""
 
     choices: Choices
     depths: Floats
-    runs: Runs
-    member: int
+    run: Runs
     place: float
+    median_steps: float
 
     def summit(self) -> Summit:
-        time = self.runs.path(self.member, self.place)[self.runs.flow.clock, -1]
+        time = self.run.path(0, self.place)[self.run.flow.clock, -1]
         return Summit(self.choices.pick([0]), float(self.depths[0]), float(time))
 
 
@@ -61,18 +61,19 @@ class Ascent:
     def rank(self, choices: Choices) -> Ranking:
         runs, depths, places = self.depths(choices)
         order = np.argsort(-depths, kind="stable")[:_ELITE].tolist()
-        return Ranking(choices.pick(order), depths[order], runs, order[0], float(places[order[0]]))
+        place, median_steps = float(places[order[0]]), float(np.median(runs.steps))
+        return Ranking(choices.pick(order), depths[order], runs.only(order[0]), place, median_steps)
 
     def climb(self, best: Ranking, work: float, random: np.random.Generator) -> Summit:
         """Until it is well inside, stalls, or `flow.work` has reached `work`; a little longer while it gains fast."""
         reach, idle, overtime = 1.0, 0, 0
-        slots = int(np.clip(2 * np.median(best.runs.steps), 32, 2000))
+        slots = int(np.clip(2 * best.median_steps, 32, 2000))
         while not self._space.is_one_point and idle < _PATIENCE:
             before = best.depths[0]
             lengths = np.geomspace(1, 0.02 * reach, self.members // 4).repeat(2)
             trials = [self._moves(best, best.place, lengths, slots), self._offspring(best.choices, random)]
             if self._flow.system.inputs:  # with more time to act, they may do more than at the present peak
-                last = float(best.runs.steps[best.member])
+                last = float(best.run.steps[0])
                 later = random.uniform(best.place, last) if idle else last
                 trials.append(self._moves(best, later, np.array([1, 0.5, 0.5, 0.25]), slots))
             best, earlier = self._merged(best, self.rank(self._space.projected(joined(trials)))), best
@@ -86,8 +87,8 @@ class Ascent:
 
     def _moves(self, best: Ranking, place: float, lengths: Floats, slots: int) -> Choices:
         """Steps that should deepen the best run at that place."""
-        choice, path = best.choices.pick([0]), best.runs.path(best.member, place)
-        costates = self._flow.costates(path, self._depth.gradient(best.runs, best.member, place))
+        choice, path = best.choices.pick([0]), best.run.path(0, place)
+        costates = self._flow.costates(path, self._depth.gradient(best.run, 0, place))
         points = self._space.uphill(choice.points, costates[:, 0], lengths)
         if not self._flow.system.inputs or path[self._flow.clock, -1] == 0:
             return Choices(points, choice.switches, choice.levels.repeat(len(lengths), 2))

@@ -14,7 +14,7 @@ from rigorous.search.float_program import FloatProgram, Floats
 
 _PEAKS = 4  # of each run, that get a closer look
 _ZOOM = np.linspace(-1, 1, 9)[:, None, None]
-_VALUES = 1 << 19  # that one vectorised call works on
+_VALUES = 1 << 16  # that one vectorised call works on
 
 
 class Peaks(NamedTuple):

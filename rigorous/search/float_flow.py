@@ -39,7 +39,7 @@ _DENSE = np.array(  # from the slopes, the coefficients of the first four powers
         [0, 40617522 / 29380423, -110615467 / 29380423, 69997945 / 29380423],
     ]
 ).T
-_CHUNK = 1 << 17  # values that one vectorised call works on
+_CHUNK = 1 << 15  # values that one vectorised call works on
 _KEPT = 1 << 22  # values that the runs of one batch may keep
 _CALL = 4_000  # values that cost as much as NumPy's overhead on a step
 
@@ -80,8 +80,10 @@ class FloatFlow:
         floor = np.full((size, len(members)), 1e-6 * (min(np.abs(now[:size]).max(), 1) or 1))
         longest = until / accuracy.fewest_steps
         wanted = np.full(len(members), longest / 4)
-        kept = [now]
-        for _ in range(min(accuracy.steps + len(edges), _KEPT // now.size)):
+        attempts = min(accuracy.steps + len(edges), _KEPT // now.size)
+        nodes, steps = np.empty((attempts + 1, *now.shape)), np.zeros_like(members)
+        nodes[0] = now
+        for _ in range(attempts):
             time = now[clock]
             slot = edges.searchsorted(time, "right") - 1
             stop = stops[slot, members]
@@ -99,11 +101,14 @@ class FloatFlow:
                 after[clock + 1 :] = inputs[edges.searchsorted(after[clock], "right") - 1, members].T
             now = np.where(good, after, now)
             floor = np.maximum(floor, 1e-3 * np.abs(now[:size]))
-            kept.append(now)
+            steps += now[clock] > time
+            nodes[steps, :, members] = now.T
             resized = np.minimum(durations * np.minimum(np.fmax(0.85 * error**-0.2, 0.1), 5), longest)
             wanted = np.where(good & arrived, wanted, resized)
             wanted *= wanted > 1e-12 * time + 1e-30 * until
-        return Runs(self, np.array(kept))
+        nodes = nodes[: steps.max() + 1]
+        np.copyto(nodes, now, where=np.arange(len(nodes))[:, None, None] > steps)
+        return Runs(self, nodes, steps)
 
     def _schedule(self, batch: Batch, until: float) -> tuple[Floats, Floats, Floats]:
         """The slots' starts; the inputs by [slot, member]; and by the same, the next time at which to stop."""
@@ -164,14 +169,13 @@ class FloatFlow:
 class Runs:
     """`nodes[step, variable, member]` are the points between steps. A run that ends early repeats its last one."""
 
-    def __init__(self, flow: FloatFlow, nodes: Floats):
-        times = nodes[:, flow.clock]
-        fresh = np.diff(times, axis=0, prepend=-1) > 0  # a rejected step left a copy
-        counts = fresh.sum(0)
-        order = np.argsort(~fresh, axis=0, kind="stable")[: counts.max()]
-        order[np.arange(len(order))[:, None] >= counts] = len(nodes) - 1
-        self.flow, self.nodes = flow, np.take_along_axis(nodes, order[:, None], 0)
-        self.times, self.steps = self.nodes[:, flow.clock], counts - 1
+    def __init__(self, flow: FloatFlow, nodes: Floats, steps: Indices):
+        self.flow, self.nodes, self.steps = flow, nodes, steps
+        self.times = nodes[:, flow.clock]
+
+    def only(self, member: int) -> Runs:
+        """A copy of one run, which lets the batch's memory go."""
+        return Runs(self.flow, self.nodes[: self.steps[member] + 1, :, [member]], self.steps[[member]])
 
     def at(self, places: Floats, members: Indices) -> Floats:
         """The points of those members' runs. A place counts steps: 2.5 is halfway through the third."""
