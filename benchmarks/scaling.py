@@ -62,7 +62,7 @@ def _cells(bench: Bench) -> list[Target]:
         )
         for radius, workers, label in [*((radius, 1, "one worker") for radius in RADII), (RADII[1], 2, "two workers")]
     }
-    note = f"{CELLS_MODEL}, with `--method ldf-ct`. A job of one cell never searches for a counterexample."
+    note = f"{CELLS_MODEL}, with `--method ldf-ct`. The job of one cell ends before any search for a counterexample."
     one, many, more, shared = _compare(bench, "Cells and workers", note, jobs)
     workers = f"Two workers are at least {WORKER_GAIN} times as fast as one"
     return [
