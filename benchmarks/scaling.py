@@ -15,7 +15,13 @@ WORKER_GAIN = 1.6
 MEMORY_GROWTH = 1.1  # at most, for memory to count as flat
 
 CELLS_MODEL = "paper_robot_arm"
-RADII = ("0.001", "0.18", "0.24")  # for one cell, many and more
+# The initial radius and the workers: for one cell, many, more, and many again on two workers.
+CELL_JOBS = {
+    "radius 0.001, one worker": ("0.001", 1),
+    "radius 0.18, one worker": ("0.18", 1),
+    "radius 0.24, one worker": ("0.24", 1),
+    "radius 0.18, two workers": ("0.18", 2),
+}
 
 
 def run(bench: Bench) -> list[Target]:
@@ -57,10 +63,8 @@ def _ring(bench: Bench) -> list[Target]:
 def _cells(bench: Bench) -> list[Target]:
     model = model_path(CELLS_MODEL)
     jobs = {
-        f"radius {radius}, {label}": bench.verify_command(
-            model, "--method", "ldf-ct", "--set", f"radius={radius}", workers=workers
-        )
-        for radius, workers, label in [*((radius, 1, "one worker") for radius in RADII), (RADII[1], 2, "two workers")]
+        label: bench.verify_command(model, "--method", "ldf-ct", "--set", f"radius={radius}", workers=workers)
+        for label, (radius, workers) in CELL_JOBS.items()
     }
     note = f"{CELLS_MODEL}, with `--method ldf-ct`. The job of one cell ends before any search for a counterexample."
     one, many, more, shared = _compare(bench, "Cells and workers", note, jobs)
